@@ -1,4 +1,7 @@
-"""Names for the array types that pass between the layers."""
+"""The array types that pass between the layers, and quick forms of NumPy functions that are slow to call.
+
+A textbook-sized solve spends its time in calling NumPy, not in arithmetic.
+"""
 
 from typing import Any, TypeAlias
 
@@ -10,3 +13,26 @@ Array: TypeAlias = NDArray[Any]
 
 Index: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+
+
+def extremes(values: Array) -> tuple[float, float]:
+    """The least and the greatest; both NaN if any value is."""
+    return values.item(values.argmin()), values.item(values.argmax())
+
+
+def largest(values: Array) -> float:
+    """The greatest magnitude."""
+    low, high = extremes(values)
+    return max(-low, high)
+
+
+def grouped(keys: Index) -> tuple[Index, Index]:
+    """The distinct keys in order, and each key's place among them."""
+    ordered = keys.copy()
+    ordered.sort()
+    distinct = np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+    return distinct, distinct.searchsorted(keys)
+
+
+def other_axes(values: Array, axis: int) -> tuple[int, ...]:
+    return (*range(axis), *range(axis + 1, values.ndim))

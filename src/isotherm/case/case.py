@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import os
 import re
@@ -34,6 +35,9 @@ _DEPENDANTS = {
     "solver": "^solver",
 }
 """The words of the messages that a fault in each table can set off elsewhere."""
+
+_JUST_CHECKED: list[tuple[Origin, Any, Problem]] = []
+"""The case built last, as it was written then, and its problem. It is handed out once, so no two solves share it."""
 
 
 class Case(Section):
@@ -96,7 +100,15 @@ def _check(case: Case, data: Mapping[str, Any], origin: Origin, typed: bool) -> 
     except CaseError as error:
         raise CaseError([*error.mistakes, *_further(data, error, origin, typed)]) from None
     case._origin = origin
-    resolve(case, origin, typed)
+    problem, written = resolve(case, origin, typed), as_data(case)
+    _JUST_CHECKED[:] = [(origin, written, problem)] if _is_plain(written) else []
+
+
+def _is_plain(data: Any) -> bool:
+    """Whether it holds only text and numbers. What a function or a Pint quantity gives could change unseen."""
+    if isinstance(data, dict | list):
+        return all(map(_is_plain, data.values() if isinstance(data, dict) else data))
+    return isinstance(data, str | int | float)
 
 
 def build(data: Mapping[str, Any], origin: Origin, typed: bool = False) -> Case:
@@ -170,6 +182,10 @@ def _follows_from(removed: str, mistake: Mistake) -> bool:
 
 
 def problem_of(case: Case) -> Problem:
+    with contextlib.suppress(IndexError):
+        origin, written, problem = _JUST_CHECKED.pop()
+        if origin is case._origin and written == as_data(case):
+            return problem
     return resolve(case, case._origin)
 
 

@@ -7,12 +7,14 @@ from __future__ import annotations
 
 import bisect
 import functools
+import itertools
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array, Index, Mask
+from isotherm.arrays import Array, Index, Mask, other_axes
 from isotherm.case.problem import Box, Condition, Heating, Joint, Problem, Span, Substance
 from isotherm.case.resolve_body import SAME_PLACE
 from isotherm.case.values import Value
@@ -35,8 +37,17 @@ class Surface:
     def blocks(self) -> Mask:
         return np.asarray(self.sides.any(axis=(0, 1)) | self.faces)
 
+    @functools.cached_property
+    def facing(self) -> list[tuple[int, int]]:
+        """Each axis and end at which it has a face."""
+        return [
+            divmod(side, 2)
+            for side, blocks in enumerate(self.sides.reshape(-1, self.faces.size))
+            if np.count_nonzero(blocks)
+        ]
+
     def __bool__(self) -> bool:
-        return bool(self.sides.any() or self.faces.any())
+        return bool(np.count_nonzero(self.sides) or np.count_nonzero(self.faces))
 
     def __and__(self, other: Surface) -> Surface:
         return Surface(self.sides & other.sides, self.faces & other.faces)
@@ -54,9 +65,16 @@ def contract(blocks: Array, matrices: Sequence[Array], out: Array | None = None)
     return blocks
 
 
-def beside(blocks: Array, axis: int, end: int, outside: object = 0) -> Array:
+def slabs(blocks: Mask, axis: int) -> Mask:
+    """For each index along an axis, whether any of the blocks has it."""
+    found: Mask = np.logical_or.reduce(blocks, other_axes(blocks, axis))
+    return found
+
+
+def beside(blocks: Array, axis: int, end: int, outside: float = 0) -> Array:
     """For each block, the entry of its neighbour across its low (0) or high (1) face."""
-    shifted = np.full_like(blocks, outside)
+    shifted = np.empty_like(blocks)
+    shifted.fill(outside)
     before, rest, start = (slice(None),) * axis, slice(1, None), slice(None, -1)
     shifted[(*before, start if end else rest)] = blocks[(*before, rest if end else start)]
     return shifted
@@ -83,8 +101,9 @@ class Body:
         self.jumps = tuple(self._jumps(axis) for axis in range(self.dimensions))
         """Per axis, the places where a source, a boundary value or the starting field is discontinuous."""
         self.planes = planes or tuple(self._planes(axis) for axis in range(self.dimensions))
+        self._middles = [((planes[:-1] + planes[1:]) / 2).tolist() for planes in self.planes]
         self.shape = tuple(len(planes) - 1 for planes in self.planes)
-        if np.prod(self.shape, dtype=float) > _MOST_BLOCKS:
+        if math.prod(self.shape) > _MOST_BLOCKS:
             raise CaseError(
                 f"The regions and patches cut the body into over {_MOST_BLOCKS:,} boxes. Align their edges, "
                 "or use fewer."
@@ -127,7 +146,7 @@ class Body:
         return distinct(self.jumps[axis], self.geometry.box[axis], first=(end for box in boxes for end in box[axis]))
 
     def plane_at(self, axis: int, place: float) -> int:
-        return int(np.abs(self.planes[axis] - place).argmin())
+        return bisect.bisect_left(self._middles[axis], place)
 
     def within(self, box: Box, widen: tuple[int, int] | None = None) -> Mask:
         """The blocks inside a box; with `widen` = (axis, end), those whose face at that end lies in it."""
@@ -149,6 +168,11 @@ class Body:
         return self._parts(
             regions if any(regions) else (bool(p.substance and p.substance.name == name) for p in self.problem.parts)
         )
+
+    @functools.cached_property
+    def substances(self) -> dict[Substance, Mask]:
+        """Those that are not wholly covered by others, and their blocks."""
+        return {s: blocks for s in self.problem.substances if (blocks := self.made_of(s)).any()}
 
     def made_of(self, substance: Substance) -> Mask:
         return self._parts(part.substance is substance for part in self.problem.parts)
@@ -219,20 +243,21 @@ class Body:
     @functools.cached_property
     def doubled(self) -> tuple[Index, ...]:
         """Per axis, the planes that need two nodes at each point: contacts, and solids that meet only at an edge."""
+        if self.solid.all() and not self.problem.joints:
+            return (np.empty(0, np.intp),) * self.dimensions
         doubled = []
         for axis in range(self.dimensions):
             touch = [np.eye(n) if a == axis else _touching(n) for a, n in enumerate(self.shape)]
             low, high, joined = (
                 contract(m * 1.0, touch) > 0 for m in (self.solid, beside(self.solid, axis, 1), self.bonded(axis))
             )
-            apart = np.moveaxis(low & high & ~joined, axis, 0).reshape(self.shape[axis], -1).any(axis=1)
-            doubled.append(np.flatnonzero(apart) + 1)
+            doubled.append(np.flatnonzero(slabs(low & high & ~joined, axis)) + 1)
         return tuple(doubled)
 
     def _surface(self, condition: Condition) -> Surface:
         sides = np.zeros((self.dimensions, 2, *self.shape), dtype=bool)
         void = self.void(condition.voids)
-        for axis, end in np.ndindex(self.dimensions, 2):
+        for axis, end in itertools.product(range(self.dimensions), (0, 1)) if condition.voids else condition.sides:
             facing = beside(
                 void, axis, end, outside=(axis, end) in condition.sides and not self.geometry.on_axis(axis, end)
             )

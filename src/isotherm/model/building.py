@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from isotherm.arrays import Array, Index, Mask
+from isotherm.arrays import Array, Index, Mask, grouped
 from isotherm.case.problem import Condition, Film, Flow
 from isotherm.case.values import Value
 from isotherm.model.body import components, contract
@@ -22,13 +22,15 @@ from isotherm.model.loads import Convective, Load, Radiative, Supply
 from isotherm.model.network import Conductor, Links, Network, Piece, Ties, strides_of
 from isotherm.model.patches import Share, face_weights, numbers, surface_patch, volume_patch
 
+_NO_TIES = Ties(np.empty(0, np.intp), np.empty(0, np.intp), {})
+
 
 class Model:
     """A body on a grid: its network, and the patches that results are read from."""
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.body, self.problem = grid, grid.body, grid.body.problem
-        self.substances = {s: blocks for s in self.problem.substances if (blocks := self.body.made_of(s)).any()}
+        self.substances = self.body.substances
         self.surfaces = {
             load.name: surface_patch(grid, self.body.surfaces[load.name], values)
             for load, values in self.problem.inputs
@@ -67,7 +69,9 @@ class Model:
         )
 
     def _touching(self, blocks: Mask) -> Mask:
-        return np.ones(self.grid.size, dtype=bool) if blocks.all() else self.volumes(blocks) > 0
+        return (
+            np.ones(self.grid.size, dtype=bool) if np.count_nonzero(blocks) == blocks.size else self.volumes(blocks) > 0
+        )
 
     def _along(self, axis: int, per_block: Array, out: Array | None = None) -> Array:
         """For each link along an axis, the sum of its area over length in each block times that block's entry."""
@@ -158,6 +162,8 @@ class Model:
         return Held({name: Wall(self.surfaces[name], value, leader_of) for name, value in fixed.items()})
 
     def _ties(self) -> Ties:
+        if not any(planes.size for planes in self.body.doubled):
+            return _NO_TIES
         links: dict[int, Index] = {}
         for axis, planes in enumerate(self.body.doubled):
             if planes.size:
@@ -167,8 +173,8 @@ class Model:
         strides = strides_of(self.grid.shape)
         pairs = np.hstack([np.empty((2, 0), np.intp), *([low, low + strides[axis]] for axis, low in links.items())])
         if not pairs.size:
-            return Ties(pairs[0], pairs[1], {})
-        nodes, slots = np.unique(pairs, return_inverse=True)
+            return _NO_TIES
+        nodes, slots = grouped(pairs.ravel())
         group = components(nodes.size, *slots.reshape(2, -1))
         leaders = nodes[np.unique(group, return_index=True)[1]][group]
         return Ties(nodes[nodes != leaders], leaders[nodes != leaders], links)

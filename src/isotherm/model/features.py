@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes
 from isotherm.case.kinds import TEMPERATURE
 from isotherm.case.landmarks import samples
 from isotherm.case.problem import Box, Problem, Span
@@ -21,6 +21,8 @@ NUDGE = 1e-12
 
 FOREVER = 1e12
 """Seconds. Inputs that have not settled by then never do."""
+
+_SHARES_OF_A_RUN = np.append(np.linspace(0, 1, 61), np.geomspace(1e-12, 1, 61))
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,9 @@ class Features:
     """For each place, how far from it a value has changed by a good part of its whole range."""
 
 
+FEATURELESS = Features(*np.empty((3, 0)))
+
+
 def _spans(problem: Problem, box: Box) -> dict[str, Span]:
     end = (problem.schedule.end or 1.0) if problem.schedule else 1.0
     return {**dict(zip(problem.geometry.axes, box, strict=True)), "t": (0.0, end)}
@@ -41,7 +46,7 @@ def _spans(problem: Problem, box: Box) -> dict[str, Span]:
 
 def reference_points(problem: Problem, box: Box, value: Value, varied: str) -> list[Point]:
     """A few settings of the variables that `value` depends on, other than the `varied` one."""
-    return _lattice(value, varied, _spans(problem, box))
+    return _lattice(value, varied, _spans(problem, box)) if value.variables else [{}]
 
 
 def _lattice(value: Value, varied: str, spans: Mapping[str, Span]) -> list[Point]:
@@ -53,17 +58,17 @@ def _lattice(value: Value, varied: str, spans: Mapping[str, Span]) -> list[Point
 
 def find_features(problem: Problem, values: Iterable[tuple[Value, Box]], variable: str, span: Span) -> Features:
     low, high = span
-    found = [np.empty((3, 0))]
+    found = []
     for value, box in values:
         if variable in value.variables:
             found += _features_in_box(value, variable, span, tuple(_spans(problem, box).items()))
+    if not any(columns.size for columns in found):
+        return FEATURELESS
     places, jump, widths = np.concatenate(found, axis=1)
     order = np.argsort(places)
     places, jump, widths = places[order], jump[order], widths[order]
     same = 10 * NUDGE * (places if variable == "t" else np.full_like(places, max(high - low, abs(high))))
     starts = np.flatnonzero(np.diff(places, prepend=-np.inf) > same)
-    if not starts.size:
-        return Features(places, places, places)
     return Features(
         places[starts], places[starts][np.maximum.reduceat(jump, starts) > 0], np.minimum.reduceat(widths, starts)
     )
@@ -149,12 +154,13 @@ def placed_inputs(problem: Problem) -> list[tuple[Value, Box]]:
 def time_features(problem: Problem) -> Features:
     """The landmarks of the inputs over the run, or until they have settled."""
     end = (problem.schedule and problem.schedule.end) or 2 * settling_time(problem) or 1e-300
-    for value, box in placed_inputs(problem):
+    timed = [(value, box) for value, box in placed_inputs(problem) if "t" in value.variables]
+    for value, box in timed:
         others = reference_points(problem, box, value, "t")[0]
         soon, sooner = np.abs(np.broadcast_to(value({**others, "t": np.array([1e-50, 1e-100])}), 2))
         if sooner > 1e3 * soon:
             raise CaseError("is infinite at t = 0. Limit it, for instance with max(t, 0.001) in place of t.", value.key)
-    return find_features(problem, placed_inputs(problem), "t", (0.0, end * (1 + 100 * NUDGE)))
+    return find_features(problem, timed, "t", (0.0, end * (1 + 100 * NUDGE)))
 
 
 def _timed(problem: Problem) -> Iterator[tuple[Value, Point]]:
@@ -187,13 +193,12 @@ def settling_time(problem: Problem) -> float:
 def outside_temperatures(problem: Problem) -> Span | None:
     """The lowest and highest of the fixed, ambient and surrounding temperatures, by sampling."""
     end = (problem.schedule.end or FOREVER) if problem.schedule else 0.0
-    times = np.append(np.linspace(0, end, 61), end * np.geomspace(1e-12, 1, 61))
     seen = [
-        np.ravel(value({**others, "t": times}))
+        value({**others, "t": end * _SHARES_OF_A_RUN}).ravel()
         for value, box in placed_inputs(problem)
         if value.kind is TEMPERATURE
         for others in reference_points(problem, box, value, "t")
     ]
-    finite = [values[np.isfinite(values)] for values in seen]
-    every = np.concatenate([np.empty(0), *finite])
-    return (float(every.min()), float(every.max())) if every.size else None
+    every = np.concatenate([np.empty(0), *seen])
+    finite = every[np.isfinite(every)]
+    return extremes(finite) if finite.size else None

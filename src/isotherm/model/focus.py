@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array, Mask
+from isotherm.arrays import Array, Mask, other_axes
 from isotherm.case.values import Value
 from isotherm.model.body import Body, beside
 from isotherm.model.curves import typical
@@ -37,6 +38,8 @@ class Focus:
     """Per factor e of distance, in the coarsest grid."""
 
     def density(self, distance: Array) -> Array:
+        if self.power == 1:
+            return self.cells / (self.length + distance)
         distance = np.maximum(distance, 1e-9 * self.length)
         reach = (distance / self.length) ** (1 / self.power)
         return np.asarray(self.cells * reach / (1 + reach) / distance)
@@ -46,11 +49,11 @@ class _Survey:
     def __init__(self, body: Body, temperatures: tuple[float, float], timing: Features) -> None:
         self.body, self.problem, self.temperatures = body, body.problem, temperatures
         self.quickest = self._quickest(timing)
-        self.widths = np.array(np.meshgrid(*map(np.diff, body.planes), indexing="ij"))
-        self.conductivity = np.full(self.widths.shape, np.nan)
+        self.size = functools.reduce(np.minimum.outer, [planes[1:] - planes[:-1] for planes in body.planes])
+        """The least width of each block."""
+        self.conductivity = np.full((body.dimensions, *body.shape), np.nan)
         self.capacity = np.full(body.shape, np.nan)
-        for substance in self.problem.substances:
-            blocks = body.made_of(substance)
+        for substance, blocks in body.substances.items():
             for axis, value in enumerate(substance.conductivity):
                 self.conductivity[axis][blocks] = min(typical(value, T) for T in temperatures)
             if substance.heat_capacity:
@@ -64,6 +67,8 @@ class _Survey:
         if schedule is None:
             return math.inf
         looks = np.array(sorted([*schedule.save, *filter(None, [schedule.end, schedule.save_every]), math.inf]))
+        if not timing.places.size:
+            return float(looks[looks > 0][0])
         events, spread = np.append(timing.jumps, 0.0), timing.widths
         since_jump = looks[np.searchsorted(looks, events * (1 + 1e-9), side="right")] - events
         since_swing = np.maximum(looks[np.searchsorted(looks, timing.places)] - timing.places, spread)
@@ -91,11 +96,10 @@ class _Survey:
         self, axis: int, end: int, blocks: Mask, lengths: Array, power: float = 1.0, cells: float = 1.5
     ) -> Iterator[Focus]:
         """A focus on the low or high face of each of these blocks; the shortest length serves for each plane."""
-        shortest = (
-            np.moveaxis(np.where(blocks, lengths, np.inf), axis, 0).reshape(self.body.shape[axis], -1).min(axis=1)
-        )
-        for block in np.flatnonzero(np.isfinite(shortest)):
-            yield Focus(float(self.body.planes[axis][block + end]), float(shortest[block]), power, cells)
+        if np.count_nonzero(blocks):
+            shortest = np.minimum.reduce(np.where(blocks, lengths, np.inf), other_axes(blocks, axis))
+            pairs = zip(self.body.planes[axis][end:].tolist(), shortest.tolist(), strict=False)
+            yield from (Focus(place, length, power, cells) for place, length in pairs if math.isfinite(length))
 
     def layers(self, axis: int) -> Iterator[Focus]:
         """Thin layers: what a short transient heats, the root of a fin, the ends of a long body, a narrow bore."""
@@ -104,48 +108,45 @@ class _Survey:
             np.sqrt(k[axis] / self.capacity * self.quickest) if self.problem.schedule else np.full(body.shape, np.inf)
         )
         for name, surface in body.surfaces.items():
-            if surface.faces.any() and (h := self.coefficient(name)) > 0:
+            if np.count_nonzero(surface.faces) and (h := self.coefficient(name)) > 0:
                 length = np.fmin(length, np.sqrt(k[axis] / (h * (body.geometry.face_area_per_volume or 0))))
         for other, (low, high) in enumerate(body.geometry.box):
             if other != axis:
                 length = np.fmin(length, (high - low) / 2 * np.sqrt(k[axis] / k[other]))
-        labels = [body.part, *(body.heated(heating) for heating in self.problem.heatings)]
         for end in (0, 1):
-            inner = beside(body.solid, axis, end)
-            changes = inner & np.any([label != beside(label, axis, end) for label in labels], axis=0)
-            jumps = [body.plane_at(axis, jump) - end for jump in body.jumps[axis]]
-            changes |= np.isin(np.indices(body.shape)[axis], jumps)
             acting = [body.surfaces[c.name].sides[axis, end] for c in self.problem.conditions if not c.insulated]
-            yield from self._at(axis, end, body.solid & np.any([changes, *acting], axis=0), length)
+            yield from self._at(axis, end, functools.reduce(np.logical_or, acting, self._changes(axis, end)), length)
         if body.geometry.axes[axis] == "r":
             bores = body.planes[axis][:-1]
             yield from (Focus(float(r), float(r)) for r in bores[bores > 0][:1])
 
-    def corners(self, axis: int) -> Iterator[Focus]:
-        """Singular edges: corners of materials and voids inside the body, and the ends of patches."""
+    def _changes(self, axis: int, end: int) -> Mask:
+        """The solid blocks at whose low or high face the material, a source or an input changes."""
         body = self.body
-        size = self.widths.min(axis=0)
-        made_of = np.nan_to_num(self.conductivity[axis])
-        for other, end, side in itertools.product(range(body.dimensions), (0, 1), (0, 1)):
-            if other == axis:
-                continue
-            inside = beside(np.ones(body.shape, bool), axis, end)
-            ahead, aside = beside(made_of, axis, end), beside(made_of, other, side)
-            across = beside(ahead, other, side)
-            straight = ((made_of == ahead) & (aside == across)) | ((made_of == aside) & (ahead == across))
-            convex = (ahead == 0) & (aside == 0)
-            bent = inside & beside(np.ones(body.shape, bool), other, side) & body.solid & ~straight & ~convex
-            yield from self._at(axis, end, bent, size, 2.0)
-            yield from self._exposed_joints(axis, end, other, side)
-            for contact in body.contacts.values():
-                covered = contact[other] if side else beside(contact[other], other, 0)
-                tip = covered & inside & ~beside(covered, axis, end) & beside(body.solid, axis, end)
-                yield from self._at(axis, end, tip, size, 2.0, 1.0)
-                covered = contact[axis] if end else beside(contact[axis], axis, 0)
-                yield from self._at(axis, end, covered & beside(body.solid & ~covered, other, side), size, 2.0, 1.0)
-            for condition in self.problem.conditions:
-                if not condition.insulated:
-                    yield from self._patch_ends(condition.name, bool(condition.temperature), axis, end, other, side)
+        changes = np.zeros(body.shape, dtype=bool)
+        if body.shape[axis] > 1:
+            for label in (body.part, *map(body.heated, self.problem.heatings)):
+                changes |= beside(body.solid, axis, end) & (label != beside(label, axis, end))
+            changes |= np.isin(np.indices(body.shape)[axis], [body.plane_at(axis, x) - end for x in body.jumps[axis]])
+        return changes & body.solid
+
+    def corners(self, axis: int) -> Iterator[Focus]:
+        """Singular edges. Each is where a block's `end` along this axis meets its `side` along an `other`."""
+        finders = [self._bends, self._exposed_joints, self._contact_ends, self._patch_ends] * (self.body.part.size > 1)
+        for other, end, side in itertools.product(other_axes(self.size, axis), (0, 1), (0, 1)):
+            for find in (*finders, self._held_beside_loaded):
+                yield from find(axis, end, other, side)
+
+    def _bends(self, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:
+        """Corners of materials and voids inside the body."""
+        body, made_of = self.body, np.fmax(self.conductivity[axis], 0.0)
+        everywhere = np.ones(body.shape, bool)
+        ahead, aside = beside(made_of, axis, end), beside(made_of, other, side)
+        across = beside(ahead, other, side)
+        straight = ((made_of == ahead) & (aside == across)) | ((made_of == aside) & (ahead == across))
+        convex = (ahead == 0) & (aside == 0)
+        bent = beside(everywhere, axis, end) & beside(everywhere, other, side) & body.solid & ~straight & ~convex
+        return self._at(axis, end, bent, self.size, 2.0)
 
     def _exposed_joints(self, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:
         """Where a joint between two materials comes out on a cooled surface."""
@@ -154,25 +155,31 @@ class _Survey:
         for name, surface in self.body.surfaces.items():
             if self.coefficient(name) > 0:
                 exposed = (ahead & surface.sides[other, side]) | (aside & surface.sides[axis, end])
-                yield from self._at(
-                    axis, end, exposed, np.fmin(self.widths.min(axis=0), self.skin(name, axis)), 1.5, 1.0
-                )
+                yield from self._at(axis, end, exposed, np.fmin(self.size, self.skin(name, axis)), 1.5, 1.0)
 
-    def _patch_ends(self, name: str, fixed: bool, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:
-        body = self.body
-        size, sides = self.widths.min(axis=0), body.surfaces[name].sides
-        power = 2.5 if fixed else 1.5
-        along, facing = sides[other, side], sides[axis, end]
-        yield from self._at(axis, end, along & beside(body.solid & ~along, axis, end), size, power)
-        yield from self._at(axis, end, facing & beside(body.solid & ~facing, other, side), size, power)
-        # A fixed temperature that meets a side which gains or loses heat.
-        for neighbour in self.problem.conditions if fixed else ():
-            if neighbour.temperature or neighbour.insulated:
-                continue
-            theirs = body.surfaces[neighbour.name].sides
-            meeting = (along & theirs[axis, end]) | (facing & theirs[other, side])
+    def _contact_ends(self, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:
+        solid = self.body.solid
+        for contact in self.body.contacts.values():
+            covered = contact[other] if side else beside(contact[other], other, 0)
+            yield from self._at(axis, end, covered & beside(solid & ~covered, axis, end), self.size, 2.0, 1.0)
+            covered = contact[axis] if end else beside(contact[axis], axis, 0)
+            yield from self._at(axis, end, covered & beside(solid & ~covered, other, side), self.size, 2.0, 1.0)
 
-            yield from self._at(axis, end, meeting, np.fmin(size / 2, self.skin(neighbour.name, axis)), 1.5, 1.0)
+    def _patch_ends(self, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:
+        solid = self.body.solid
+        for condition in (c for c in self.problem.conditions if not c.insulated):
+            sides, power = self.body.surfaces[condition.name].sides, 2.5 if condition.temperature else 1.5
+            along, facing = sides[other, side], sides[axis, end]
+            yield from self._at(axis, end, along & beside(solid & ~along, axis, end), self.size, power)
+            yield from self._at(axis, end, facing & beside(solid & ~facing, other, side), self.size, power)
+
+    def _held_beside_loaded(self, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:
+        """Where a fixed temperature meets a side that gains or loses heat."""
+        for held, loaded in itertools.permutations(self.problem.conditions, 2):
+            if held.temperature and not loaded.temperature and not loaded.insulated:
+                ours, theirs = (self.body.surfaces[condition.name].sides for condition in (held, loaded))
+                meeting = (ours[other, side] & theirs[axis, end]) | (ours[axis, end] & theirs[other, side])
+                yield from self._at(axis, end, meeting, np.fmin(self.size / 2, self.skin(loaded.name, axis)), 1.5, 1.0)
 
     def leading_edges(self, axis: int) -> Iterator[Focus]:
         return itertools.starmap(Focus, flow_foci(self.body, axis))
@@ -181,7 +188,7 @@ class _Survey:
         """Narrow features of values that depend on position."""
         geometry = self.body.geometry
         found = find_features(self.problem, self.body.position_values(), geometry.axes[axis], geometry.box[axis])
-        for number in np.argsort(found.widths)[:_MOST_PEAKS]:
+        for number in found.widths.argsort()[:_MOST_PEAKS]:
             if found.widths[number] < np.ptp(geometry.box[axis]) / 3:
                 yield Focus(float(found.places[number]), float(found.widths[number]), cells=2.0)
 

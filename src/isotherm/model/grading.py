@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ _EVEN_CELLS = 4.0
 _MOST_PROBE_LINES = 200
 _HALF = np.union1d(np.geomspace(1e-13, 0.5, 240), np.linspace(0, 0.5, 120))
 _TABLE = np.concatenate([_HALF, 1 - _HALF[-2::-1]])
+_MIDDLES, _STEPS = (_TABLE[:-1] + _TABLE[1:]) / 2, np.diff(_TABLE)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Stretch:
 
     def lines(self) -> Array:
         """All but the last."""
-        return np.interp(np.linspace(0, self.wanted[-1], self.cells, endpoint=False), self.wanted, self.places)
+        return np.asarray(np.interp(np.arange(self.cells) * (self.wanted[-1] / self.cells), self.wanted, self.places))
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Layout:
 
     axes: tuple[tuple[Stretch, ...], ...]
 
-    @property
+    @functools.cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(sum(stretch.cells for stretch in axis) + 1 for axis in self.axes)
 
@@ -56,7 +58,9 @@ class Layout:
     def refined(self, factors: Sequence[int]) -> Layout:
         """Split every cell along each axis into that many."""
         pairs = zip(self.axes, factors, strict=True)
-        return Layout(tuple(tuple(replace(s, cells=s.cells * factor) for s in axis) for axis, factor in pairs))
+        return Layout(
+            tuple(tuple(Stretch(s.places, s.wanted, s.cells * factor) for s in axis) for axis, factor in pairs)
+        )
 
     def denser(self, factor: int) -> Layout:
         """With that many times the cells, also when it is scaled."""
@@ -122,7 +126,7 @@ def _share_out(lengths: Array, cells: int, name: str) -> Array:
 def _density(foci: Sequence[Focus], extent: float, origin: float, offsets: Array) -> Array:
     """Cells per metre, at these offsets from an origin."""
     wanted = [focus.density(np.abs(origin - focus.place + offsets)) for focus in foci]
-    return np.asarray(np.max([np.full(offsets.size, _EVEN_CELLS / extent), *wanted], axis=0))
+    return functools.reduce(np.maximum, wanted, np.full(offsets.size, _EVEN_CELLS / extent))
 
 
 def automatic_layout(body: Body, foci: Sequence[Sequence[Focus]], slivers: bool = True) -> Layout:
@@ -134,14 +138,15 @@ def automatic_layout(body: Body, foci: Sequence[Sequence[Focus]], slivers: bool 
     for axis, (start, end) in enumerate(body.geometry.box):
         lines = _required(body, axis, [focus.place for focus in foci[axis]])
         for place in _probe_lines(body, axis):
-            cells = np.abs(lines - place).min() * _density(foci[axis], end - start, place, np.zeros(1))[0]
-            lines = distinct([place] if slivers or cells > 0.3 else [], (start, end), first=lines)
+            if slivers or np.abs(lines - place).min() * _density(foci[axis], end - start, place, np.zeros(1))[0] > 0.3:
+                lines = distinct([place], (start, end), first=lines.tolist())
         stretches = []
-        for low, high in itertools.pairwise(lines):
-            offsets = (high - low) * _TABLE
-            middles = (offsets[:-1] + offsets[1:]) / 2
-            density = _density(foci[axis], end - start, low, middles)
-            wanted = np.concatenate([[0.0], np.cumsum(density * np.diff(offsets))])
-            stretches.append(Stretch(np.append(low + offsets[:-1], high), wanted, _count(wanted[-1])))
+        for low, high in itertools.pairwise(lines.tolist()):
+            wanted = np.zeros(_TABLE.size)
+            density = _density(foci[axis], end - start, low, (high - low) * _MIDDLES)
+            (density * (high - low) * _STEPS).cumsum(out=wanted[1:])
+            places = low + (high - low) * _TABLE
+            places[-1] = high
+            stretches.append(Stretch(places, wanted, _count(wanted[-1])))
         axes.append(tuple(stretches))
     return Layout(tuple(axes))

@@ -22,8 +22,8 @@ class Weights:
 
     size: Array
     """[node, block]"""
-    moment: Array
-    """The same, times the coordinate of the centre."""
+    moment: Callable[[], Array]
+    """Gives the same, times the coordinate of the centre."""
 
 
 class Axis:
@@ -31,75 +31,75 @@ class Axis:
 
     def __init__(self, name: str, lines: Array, planes: Array, doubled: Index, factor: float, power: int) -> None:
         self.name, self.planes, self.factor, self.power = name, planes, factor, power
-        self.nodes = np.sort(np.concatenate([lines, planes[doubled]]))
-        self.widths = np.diff(self.nodes)
-        self.middles = (self.nodes[:-1] + self.nodes[1:]) / 2
-        self.cells = np.flatnonzero(self.widths > 0)
+        self.nodes = np.sort(np.concatenate([lines, planes[doubled]])) if doubled.size else lines
+        low, high = self.nodes[:-1], self.nodes[1:]
+        self.widths, self.middles = high - low, (low + high) / 2
+        self.cells = self.widths.nonzero()[0]
         """The cells that hold material; the others are the gaps between doubled nodes."""
-        self.blocks = np.searchsorted(planes, self.nodes[self.cells], side="right") - 1
+        self._low, self._middle, self._high = low[self.cells], self.middles[self.cells], high[self.cells]
+        self.blocks = planes[1:].searchsorted(self._low, side="right")
 
     def __len__(self) -> int:
         return len(self.nodes)
 
-    def area(self, place: Array) -> Array:
-        return np.asarray(self.factor * place**self.power)
+    def area(self, place: Array) -> Array | float:
+        return self.factor * place**self.power if self.power else self.factor
 
-    def _integral(self, low: Array, high: Array, function: Callable[[Array], Array]) -> Array:
-        """∫ function × area, by Simpson's rule, which is exact for what it is given here."""
-        ends, middle = function(low) * self.area(low) + function(high) * self.area(high), (low + high) / 2
-        return np.asarray((high - low) / 6 * (ends + 4 * function(middle) * self.area(middle)))
+    def _integral(self, low: Array, high: Array, line: Callable[[Array], Array]) -> Array:
+        """∫ line × area, by Simpson's rule, which is exact for a straight line."""
+        ends, middle = line(low) * self.area(low) + line(high) * self.area(high), (low + high) / 2
+        return np.asarray((high - low) / 6 * (ends + 4 * line(middle) * self.area(middle)))
 
-    def _matrix(self, to_low_node: Array, to_high_node: Array | float) -> Array:
+    def _volume(self, low: Array, high: Array) -> Array:
+        return self._integral(low, high, np.ones_like) if self.power else self.factor * (high - low)
+
+    def _matrix(self, to_low_node: Array, to_high_node: Array | None = None) -> Array:
         matrix = np.zeros((len(self), len(self.planes) - 1))
-        matrix[self.cells, self.blocks] = to_low_node
-        matrix[self.cells + 1, self.blocks] += to_high_node
+        if to_high_node is not None:
+            matrix[1:][self.cells, self.blocks] = to_high_node
+        matrix[self.cells, self.blocks] += to_low_node
         return matrix
 
     @functools.cached_property
     def volumes(self) -> Weights:
         """Each node owns half of the cell on either side."""
-        low, middle, high = self.nodes[self.cells], self.middles[self.cells], self.nodes[self.cells + 1]
+        halves = (self._low, self._middle), (self._middle, self._high)
         return Weights(
-            *(
-                self._matrix(self._integral(low, middle, f), self._integral(middle, high, f))
-                for f in (np.ones_like, np.positive)
-            )
+            self._matrix(*(self._volume(*half) for half in halves)),
+            lambda: self._matrix(*(self._integral(*half, np.positive) for half in halves)),
         )
 
     @functools.cached_property
     def links(self) -> Array:
         """Area over length of the link from each node to the next, [node, block]."""
-        return self._matrix(self.area(self.middles[self.cells]) / self.widths[self.cells], 0.0)
+        return self._matrix(self.area(self._middle) / (self._high - self._low))
 
     def face(self, end: int) -> Weights:
         """The area of each block's low (0) or high (1) face, at the node on it."""
         places = self.planes[1:] if end else self.planes[:-1]
-        nodes = (
-            np.searchsorted(self.nodes, places, side="left")
-            if end
-            else np.searchsorted(self.nodes, places, side="right") - 1
-        )
+        nodes = self.nodes.searchsorted(places) if end else self.nodes[1:].searchsorted(places, side="right")
         size = np.zeros((len(self), len(places)))
         size[nodes, np.arange(len(places))] = self.area(places)
-        return Weights(size, size * places)
+        return Weights(size, lambda: size * places)
 
     def sampling(self, span: Span) -> Weights:
         """Weights that integrate the linear interpolant over a span, or give its value where the span is a point."""
-        left, right = self.nodes[self.cells], self.nodes[self.cells + 1]
+        left, right = self._low, self._high
 
-        def rising(place: Array) -> Array:
+        def rising(place: Array | float) -> Array:
             return np.asarray((place - left) / (right - left))
 
         if span[0] == span[1]:
-            nearest = self.nodes[np.abs(self.nodes - span[0]).argmin()]
-            place = nearest if abs(nearest - span[0]) <= 1e-11 * np.ptp(self.nodes) + 1e-15 * abs(nearest) else span[0]
-            whole = ((left <= place) & (place <= right)) * 1.0
-            upper = whole * rising(np.asarray(place))
+            nearest = self.nodes.item(np.abs(self.nodes - span[0]).argmin())
+            slack = 1e-11 * (self.nodes[-1] - self.nodes[0]) + 1e-15 * abs(nearest)
+            place = nearest if abs(nearest - span[0]) <= slack else span[0]
+            whole = (left <= place) & (place <= right)
+            upper = whole * rising(place)
         else:
             low, high = np.clip(span[0], left, right), np.clip(span[1], left, right)
-            whole, upper = self._integral(low, high, np.ones_like), self._integral(low, high, rising)
+            whole, upper = self._volume(low, high), self._integral(low, high, rising)
         size = self._matrix(whole - upper, upper)
-        return Weights(size, size * self.nodes[:, None])
+        return Weights(size, lambda: size * self.nodes[:, None])
 
 
 class Grid:
@@ -117,9 +117,7 @@ class Grid:
         self.size = math.prod(self.shape)
 
     def position(self, node: int) -> tuple[float, ...]:
-        return tuple(
-            float(axis.nodes[i]) for axis, i in zip(self.axes, np.unravel_index(node, self.shape), strict=True)
-        )
+        return tuple(axis.nodes.item(i) for axis, i in zip(self.axes, np.unravel_index(node, self.shape), strict=True))
 
     def describe(self, node: int) -> str:
         return self.body.problem.place(self.position(node))

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
 
-from isotherm.arrays import Array, Index
+from isotherm.arrays import Array, Index, extremes, grouped
 from isotherm.case.values import Value
 from isotherm.model.loads import Sampled
 from isotherm.model.patches import Patch, numbers
@@ -19,42 +20,46 @@ class Wall:
         self.patch = patch
         self.entries = numbers(patch.nodes, patch.grid.size)
         self.leaders = self.entries if leader_of is None else leader_of[self.entries]
-        self.nodes, self._slots, self._counts = np.unique(self.leaders, return_inverse=True, return_counts=True)
         self.sampled = Sampled(value, patch)
-
-    def stated(self, t: float) -> Array:
-        """For each entry."""
-        return np.broadcast_to(self.sampled(t, self.patch.size), self._slots.shape)
-
-    def temperatures(self, t: float) -> Array:
-        """For each node."""
-        return np.asarray(np.bincount(self._slots, self.stated(t)) / self._counts)
 
 
 class Held:
-    """All the walls. A node where several meet takes their mean."""
+    """All the walls, with their entries end to end. A node where several walls meet takes their mean."""
 
     def __init__(self, walls: Mapping[str, Wall]) -> None:
         self.walls = dict(walls)
-        every = np.concatenate([np.empty(0, np.intp), *(wall.nodes for wall in walls.values())])
-        self.nodes, self._slots, self._counts = np.unique(every, return_inverse=True, return_counts=True)
+        ends = itertools.accumulate((wall.entries.size for wall in walls.values()), initial=0)
+        self.parts = dict(zip(walls, itertools.starmap(slice, itertools.pairwise(ends)), strict=True))
+        """The entries of each wall."""
+        self.nodes, self.slots = grouped(np.concatenate([np.empty(0, np.intp), *(w.leaders for w in walls.values())]))
+        """`slots` gives each entry's place among the nodes."""
+        self._votes = np.empty(self.slots.size)
+        for part in self.parts.values():  # each wall has one vote at a node, however many entries it has there
+            self._votes[part] = 1 / np.bincount(self.slots[part])[self.slots[part]]
         self.timed = any("t" in wall.sampled.value.variables for wall in walls.values())
         self._last: tuple[float, Array] | None = None
 
+    def _stated(self, t: float) -> Array:
+        """For each entry."""
+        stated = np.empty(self.slots.size)
+        for wall, part in zip(self.walls.values(), self.parts.values(), strict=True):
+            stated[part] = wall.sampled(t, wall.patch.size)
+        return stated
+
     def __call__(self, t: float) -> Array:
         if self._last is None or (self.timed and self._last[0] != t):
-            stated = np.concatenate([np.empty(0), *(wall.temperatures(t) for wall in self.walls.values())])
-            self._last = t, np.bincount(self._slots, stated) / self._counts
+            self._last = (
+                t,
+                np.bincount(self.slots, self._votes * self._stated(t)) / np.bincount(self.slots, self._votes),
+            )
         return self._last[1]
 
     def clashes(self, t: float) -> dict[str, Index]:
         """For each wall that meets a different fixed temperature, the nodes where it does."""
-        mean, found = self(t), {}
-        for name, wall in self.walls.items():
-            off = (
-                np.abs(wall.stated(t) - mean[self.nodes.searchsorted(wall.leaders)])
-                > 1e-5 * np.ptp(mean) + 1e-12 * mean.max()
-            )
-            if off.any():
-                found[name] = np.unique(wall.entries[off])
-        return found
+        if not self.walls:
+            return {}
+        mean = self(t)
+        low, high = extremes(mean)
+        off = np.abs(self._stated(t) - mean[self.slots]) > 1e-5 * (high - low) + 1e-12 * high
+        found = {name: wall.entries[off[self.parts[name]]] for name, wall in self.walls.items()}
+        return {name: nodes for name, nodes in found.items() if nodes.size}

@@ -102,11 +102,11 @@ class Network:
     @functools.cached_property
     def given(self) -> Index:
         """The nodes that are not free."""
-        return np.flatnonzero(~self.free)
+        return (~self.free).nonzero()[0]
 
     @functools.cached_property
     def solid(self) -> Nodes:
-        return slice(None) if self.active.all() else np.flatnonzero(self.active)
+        return slice(None) if np.count_nonzero(self.active) == self.size else self.active.nonzero()[0]
 
     @functools.cached_property
     def linear(self) -> bool:

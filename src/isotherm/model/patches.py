@@ -11,7 +11,7 @@ import numpy as np
 from isotherm.arrays import Array, Index, Mask
 from isotherm.case.problem import Box
 from isotherm.case.values import Value
-from isotherm.model.body import Surface, contract
+from isotherm.model.body import Surface, contract, slabs
 from isotherm.model.grid import Grid, Weights
 
 Nodes = Index | slice
@@ -29,20 +29,24 @@ class Share:
     ) -> None:
         self.grid, self.side = grid, side
         """2 × axis + end."""
-        self._blocks = blocks * scale
-        used = [np.moveaxis(blocks, a, 0).reshape(blocks.shape[a], -1).any(axis=1) for a in range(blocks.ndim)]
-        self._rows = [np.flatnonzero(w.size[:, u].any(axis=1)) for w, u in zip(weights, used, strict=True)]
-        self._weights = [Weights(w.size[rows], w.moment[rows]) for w, rows in zip(weights, self._rows, strict=True)]
-        size = contract(self._blocks, [w.size for w in self._weights]).ravel()
-        self._kept: Nodes = slice(None) if blocks.all() or size.all() else np.flatnonzero(size)
+        self._blocks, self._weights = blocks * scale, weights
+        self._rows = [w.size.dot(slabs(blocks, a)).nonzero()[0] for a, w in enumerate(weights)]
+        size = self._contracted([w.size for w in weights])
+        self._kept: Nodes = slice(None) if np.count_nonzero(size) == size.size else size.nonzero()[0]
         self.size: Array = size[self._kept]
         self.nodes: Nodes = slice(None)
         if self.size.size < grid.size:
-            self.nodes = np.ravel_multi_index(np.ix_(*self._rows), grid.shape).ravel()[self._kept]
+            nodes = self._rows[0]
+            for rows, count in zip(self._rows[1:], grid.shape[1:], strict=True):
+                nodes = np.add.outer(nodes * count, rows)
+            self.nodes = nodes.ravel()[self._kept]
+
+    def _contracted(self, matrices: Sequence[Array]) -> Array:
+        return contract(self._blocks, [m.take(rows, 0) for m, rows in zip(matrices, self._rows, strict=True)]).ravel()
 
     def centroids(self, axis: int) -> Array:
-        matrices = [w.moment if a == axis else w.size for a, w in enumerate(self._weights)]
-        return np.asarray(contract(self._blocks, matrices).ravel()[self._kept] / self.size)
+        matrices = [w.moment() if a == axis else w.size for a, w in enumerate(self._weights)]
+        return np.asarray(self._contracted(matrices)[self._kept] / self.size)
 
 
 class Patch:
@@ -59,9 +63,7 @@ class Patch:
 
     @functools.cached_property
     def sides(self) -> Index:
-        return np.repeat([share.side for share in self.shares], [share.size.size for share in self.shares]).astype(
-            np.intp
-        )
+        return np.array([share.side for share in self.shares], np.intp).repeat([s.size.size for s in self.shares])
 
     def centroids(self, axis: int) -> Array:
         return np.concatenate([np.empty(0), *(share.centroids(axis) for share in self.shares)])
@@ -106,7 +108,7 @@ def face_weights(grid: Grid, axis: int, end: int) -> list[Weights]:
 def surface_patch(grid: Grid, surface: Surface, values: Sequence[Value] = ()) -> Patch:
     shares = [
         Share(grid, part, face_weights(grid, axis, end), 2 * axis + end)
-        for axis, end in np.ndindex(len(grid.axes), 2)
+        for axis, end in surface.facing
         for part in _split_at_jumps(grid, surface.sides[axis, end], values)
     ]
     per_volume = grid.body.geometry.face_area_per_volume or 0.0
@@ -123,8 +125,10 @@ def sampling_share(grid: Grid, box: Box, blocks: Mask) -> Share:
 def _split_at_jumps(grid: Grid, blocks: Mask, values: Sequence[Value]) -> Iterator[Mask]:
     """Parts of `blocks` in which the values are continuous, so that a node on a jump gets both sides' due."""
     body = grid.body
-    if not blocks.any() or not any(value.variables for value in values):
-        yield from [blocks] * bool(blocks.any())
+    if not np.count_nonzero(blocks):
+        return
+    if not any(jumps.size for jumps in body.jumps) or not any(value.variables for value in values):
+        yield blocks
         return
     edges = [
         [low, *(jumps if any(axis.name in value.variables for value in values) else ()), high]

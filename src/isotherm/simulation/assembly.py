@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -57,14 +59,15 @@ def assemble(case: Case, run: Run, evidence: Evidence) -> Result:
     problem, network = model.problem, model.network
 
     def error(*path: str) -> Array:
-        return evidence.errors.get(path, np.full(len(run.frames), np.nan))
+        return evidence.errors[path] if path in evidence.errors else np.full(len(run.frames), np.nan)
 
     def event_error(*path: str) -> float | None:
         found = float(error(*path)[0])
-        return found if np.isfinite(found) else None
+        return found if math.isfinite(found) else None
 
-    def under(*path: str) -> dict[str, Array]:
-        return {key[-1]: values for key, values in run.series.items() if key[:-1] == path}
+    under: dict[Path, dict[str, Array]] = defaultdict(dict)
+    for path, values in run.series.items():
+        under[path[:-1]][path[-1]] = values
 
     frames = run.frames.stacked() if isinstance(run.frames, Frames) else np.array(run.frames)
     lines = {line.name: (problem.geometry.axes[line.axis], *read_line(model, line, frames)) for line in problem.lines}
@@ -84,7 +87,7 @@ def assemble(case: Case, run: Run, evidence: Evidence) -> Result:
         steady_time_error=event_error("steady_time"),
         distance_to_steady=run.distance_to_steady,
         temperature=Temperatures(
-            **under("temperature"), **{f"{n}_error": error("temperature", n) for n in under("temperature")}
+            **under[("temperature",)], **{f"{n}_error": error("temperature", n) for n in under[("temperature",)]}
         ),
         probes={
             sensor.name: ProbeResult(
@@ -98,18 +101,18 @@ def assemble(case: Case, run: Run, evidence: Evidence) -> Result:
         },
         boundaries={
             name: BoundaryResult(
-                **under("boundaries", name),
+                **under["boundaries", name],
                 error=error("boundaries", name, "heat_flow"),
                 unbounded=run.unbounded.get(("boundaries", name, "heat_flow"), np.zeros(len(frames), dtype=bool)),
                 area=gauge.patch.total,
                 films=tuple(film.result() for film in films if film.load.owner == name),
-                surfaces=tuple(gauge.results(frames, under("along", name))),
+                surfaces=tuple(gauge.results(frames, under["along", name])),
             )
             for name, gauge in run.instruments.surfaces.items()
         },
         contacts={
             c.joint.name: ContactResult(
-                **under("contacts", c.joint.name), error=error("contacts", c.joint.name, "heat_flow"), area=c.area
+                **under["contacts", c.joint.name], error=error("contacts", c.joint.name, "heat_flow"), area=c.area
             )
             for c in run.instruments.crossings
         },

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from isotherm.arrays import Array, Index
+from isotherm.arrays import Array
 from isotherm.case.problem import Joint
 from isotherm.model.building import Model
 from isotherm.model.network import Network
@@ -15,52 +15,53 @@ from isotherm.solvers.marching import START
 MODES = ("convection", "radiation", "applied", "conduction")
 
 
-def wall_heat(network: Network, state: State) -> dict[str, Array]:
+class WallGauge:
     """What each entry of each fixed-temperature wall must supply to hold its node.
 
     At a corner node, what is conducted away along an axis is the due of the side that faces along that axis. The
     rest goes by area. That keeps each wall's total second order.
     """
-    held = network.held
-    if not held.walls:
-        return {}
-    walls = list(held.walls.values())
-    slots = held.nodes.searchsorted(np.concatenate([wall.leaders for wall in walls]))
-    areas = np.concatenate([wall.patch.size for wall in walls])
-    sides = np.concatenate([wall.patch.sides for wall in walls])
-    rest = _storing(network, state, slots) - state.net[held.nodes]
-    heat = np.zeros(areas.size)
-    normals = np.where(sides == ACROSS, -1, sides // 2)
-    corners = np.bincount(slots, normals != normals[np.unique(slots, return_index=True)[1]][slots]) > 0
-    for axis in range(len(network.shape)) if corners.any() else ():
-        facing = areas * (normals == axis) * corners[slots]
-        total = np.bincount(slots, facing)
-        due = np.zeros(total.size)
-        due[total > 0] = conducted_away(network, state.T, held.nodes[total > 0], axis)
-        heat += np.divide(due[slots] * facing, total[slots], out=np.zeros(areas.size), where=facing > 0)
-        rest -= due
-    heat += rest[slots] * areas / np.bincount(slots, areas)[slots]
-    return dict(zip(held.walls, np.split(heat, np.cumsum([wall.entries.size for wall in walls])[:-1]), strict=True))
 
+    def __init__(self, network: Network) -> None:
+        self.network, held = network, network.held
+        walls, slots, count = held.walls.values(), held.slots, held.nodes.size
+        self._entries = np.concatenate([wall.entries for wall in walls])
+        self._sides = np.concatenate([wall.patch.sides for wall in walls])
+        areas, normals = np.concatenate([wall.patch.size for wall in walls]), self._sides // 2
+        self._by_area = areas / np.bincount(slots, areas)[slots]
+        facing = (normals + 1) * count + slots
+        same_way = np.bincount(facing, areas)[facing]
+        self._corners = ((np.bincount(facing)[facing] < np.bincount(slots)[slots]) & (normals >= 0)).nonzero()[0]
+        self._corner_shares = (areas / same_way)[self._corners]
+        self._normals = normals[self._corners]
 
-def _storing(network: Network, state: State, slots: Index) -> Array:
-    """The rate at which the held nodes store energy. `slots` gives each wall entry's place among them."""
-    held = network.held
-    if network.storage is None:
-        return np.zeros(held.nodes.size)
-    if state.t > START:
-        if not held.timed:
-            return np.zeros(held.nodes.size)
-        rate = (held(state.t) - held(state.t * (1 - 1e-7))) / (1e-7 * state.t)
-        return np.asarray(network.storage.slope(state.T, latent=False)[held.nodes] * rate)
-    # At t = 0 the wall has not yet acted on the solid beside it, which warms as the next node inward does.
-    capacity = network.storage.slope(state.T, latent=False)
-    entries = np.concatenate([wall.entries for wall in held.walls.values()])
-    sides = np.concatenate([wall.patch.sides for wall in held.walls.values()])
-    inward = (entries + np.array(network.strides)[sides // 2] * (1 - 2 * (sides % 2))) % network.size
-    known = network.free[inward] & (sides != ACROSS)
-    rates = np.bincount(slots[known], state.net[inward[known]] / capacity[inward[known]], held.nodes.size)
-    return np.asarray(capacity[held.nodes] * rates / np.maximum(np.bincount(slots[known], minlength=rates.size), 1))
+    def __call__(self, state: State) -> dict[str, Array]:
+        held, corners = self.network.held, self._corners
+        rest, due = self._storing(state) - state.net[held.nodes], 0.0
+        if corners.size:
+            slots = held.slots[corners]
+            away = conducted_away(self.network, state.T, held.nodes[slots])
+            due = away[self._normals, np.arange(corners.size)] * self._corner_shares
+            rest -= np.bincount(slots, due, rest.size)
+        heat = rest[held.slots] * self._by_area
+        heat[corners] += due
+        return {name: heat[part] for name, part in held.parts.items()}
+
+    def _storing(self, state: State) -> Array | float:
+        """The rate at which the held nodes store energy."""
+        network, held, sides = self.network, self.network.held, self._sides
+        if network.storage is None or (state.t > START and not held.timed):
+            return 0.0
+        capacity = network.storage.slope(state.T, latent=False)
+        if state.t > START:
+            return np.asarray(capacity[held.nodes] * (held(state.t) - held(state.t * (1 - 1e-7))) / (1e-7 * state.t))
+        # At t = 0 the wall has not yet acted on the solid beside it, which warms as the next node inward does.
+        steps = np.array([sign * stride for stride in network.strides for sign in (1, -1)])
+        inward = (self._entries + steps[sides]) % network.size
+        known = network.free[inward] & (sides != ACROSS)
+        slots, inward = held.slots[known], inward[known]
+        rates = np.bincount(slots, state.net[inward] / capacity[inward], held.nodes.size)
+        return np.asarray(capacity[held.nodes] * rates / np.maximum(np.bincount(slots, minlength=rates.size), 1))
 
 
 class Crossing:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
-from isotherm.arrays import Array, Index, Mask
+from isotherm.arrays import Array, Mask
 from isotherm.case.problem import Box, Line, Sensor
 from isotherm.errors import CaseError
 from isotherm.model.building import Model
@@ -20,10 +22,10 @@ class Thermometer:
         self.model, self.sensor = model, sensor
         share = sampling_share(model.grid, sensor.box, model.body.named(sensor.inside))
         key = f"probe.{sensor.name}"
-        if not share.size.sum() > 0:
+        if not (total := share.size.sum()) > 0:
             where = f"outside {sensor.inside}" if sensor.inside else "in a void, outside the solid"
             raise CaseError(f"lies {where}. Move it, or check the regions.", key)
-        self.nodes, self.weights = share.nodes, share.size / share.size.sum()
+        self.nodes, self.weights = share.nodes, share.size / total
         if sensor.inside is None and any(planes.size for planes in model.body.doubled) and self._on_contact(model):
             raise CaseError('lies on a contact, where there are two temperatures. Pick a side with in = "NAME".', key)
 
@@ -36,18 +38,32 @@ class Thermometer:
                 return True
         return False
 
+    @functools.cached_property
+    def _on_wall(self) -> bool:
+        network = self.model.network
+        return not network.free[self.nodes].any() and bool(
+            np.isin(numbers(self.nodes, network.size), network.held.nodes).all()
+        )
+
     def at_start(self, T: Array, bulk: Array) -> float:
         """T has the fixed temperatures applied, and `bulk` has not."""
         model, sensor = self.model, self.sensor
-        if np.isin(numbers(self.nodes, T.size), model.network.held.nodes).all():
+        if self._on_wall:
             return self(T)
         if any(part.initial for part in model.problem.parts) and (sensor.inside or not sensor.is_flat):
             return _stated_mean(model, sensor.box, model.body.named(sensor.inside), bulk)
         return self(bulk)
 
     def __call__(self, T: Array) -> float:
-        local = T[self.nodes]
-        return float(local[0] + self.weights @ (local - local[0]))
+        return float(self._mean(T[self.nodes]))
+
+    def history(self, fields: Array) -> list[float]:
+        return list(map(float, self._mean(fields.T[self.nodes])))
+
+    def _mean(self, local: Array) -> Array:
+        """About the first node, so that an even field reads exactly."""
+        mean: Array = local[0] + self.weights.dot(local - local[0]) if len(local) > 1 else local[0]
+        return mean
 
 
 def _stated_mean(model: Model, box: Box, blocks: Mask, bulk: Array) -> float:
@@ -83,20 +99,21 @@ def read_line(model: Model, line: Line, frames: Array) -> tuple[Array, Array]:
 
 def hidden_peak(model: Model, T: Array, node: int, sign: int) -> float:
     """How far a parabola through the hottest (`sign` 1) or coldest (−1) node and its neighbours goes beyond it."""
-    grid, total = model.grid, 0.0
-    for axis, index, stride in zip(grid.axes, np.unravel_index(node, grid.shape), model.network.strides, strict=True):
-        first = int(np.clip(index - 1, 0, len(axis) - 3))
-        three = node + stride * (first - index + np.arange(3))
-        places = axis.nodes[first : first + 3]
-        if len(axis) < 3 or not np.diff(places).all() or not model.network.active[three].all():
+    network, total = model.network, 0.0
+    for axis, count, stride in zip(model.grid.axes, network.shape, network.strides, strict=True):
+        index = node // stride % count
+        line = slice(node - stride * index, node + stride * (count - index), stride)
+        if count < 3 or np.count_nonzero(T[line] == T[node]) > 2:  # a plateau
             continue
-        if np.count_nonzero(T[node + stride * (np.arange(len(axis)) - index)] == T[node]) > 2:  # a plateau
+        first = min(max(index - 1, 0), count - 3)
+        three = slice(first, first + 3)
+        (low, middle, high), values = axis.nodes[three].tolist(), T[line][three].tolist()
+        if not low < middle < high or not all(network.active[line][three].tolist()):
             continue
-        slopes = np.diff(T[three]) / np.diff(places)
-        bend = (slopes[1] - slopes[0]) / (places[2] - places[0])
-        offset = (places[0] + places[1]) / 2 - slopes[0] / (2 * bend) - axis.nodes[index] if sign * bend < 0 else np.inf
-        if places[0] < axis.nodes[index] + offset < places[2]:
-            total += min(abs(bend) * offset**2, float(np.ptp(T[three])))
+        slope = (values[1] - values[0]) / (middle - low)
+        bend = ((values[2] - values[1]) / (high - middle) - slope) / (high - low)
+        if sign * bend < 0 and low < (vertex := (low + middle) / 2 - slope / (2 * bend)) < high:
+            total += min(abs(bend) * (vertex - axis.nodes.item(index)) ** 2, max(values) - min(values))
     return total
 
 
@@ -118,11 +135,12 @@ class Gauges:
             return _stated_mean(self.model, body.geometry.box, body.solid, bulk)
         return self.mean(bulk)
 
-    def extreme_nodes(self, T: Array) -> Index:
+    def extreme_nodes(self, T: Array) -> list[int]:
         """The coldest and the hottest."""
         solid = self.model.network.solid
-        found = np.array([T[solid].argmin(), T[solid].argmax()])
-        return found if isinstance(solid, slice) else solid[found]
+        local = T[solid]
+        found = [int(local.argmin()), int(local.argmax())]
+        return found if isinstance(solid, slice) else solid[found].tolist()
 
     def liquid_fraction(self, T: Array) -> float | None:
         if not self._melts:

@@ -18,9 +18,12 @@ def dimensionless_numbers(run: Run) -> Numbers:
     area = sum(model.surfaces[name].total for name in exchanging)
     length = volume / area if area else extent
     cell = min(float(axis.widths[axis.cells].min()) for axis in model.grid.axes)
-    mean = float(np.clip(run.series["temperature", "mean"][-1], 0, 1e5))
+    mean = min(max(run.series["temperature", "mean"].item(-1), 0.0), 1e5)
     shares = {s: float(model.block_volumes[blocks].sum()) / volume for s, blocks in model.substances.items()}
-    k = sum(share * np.mean([typical(value, mean) for value in s.conductivity]) for s, share in shares.items())
+    k = (
+        sum(share * typical(value, mean) for s, share in shares.items() for value in s.conductivity)
+        / model.body.dimensions
+    )
     t = 0.0 if run.times is None else float(run.times[-1])
     cooled = [load for load in model.network.loads if load.mode in ("convection", "radiation")]
     cooled_area = sum(model.surfaces[name].total for name in {load.owner for load in cooled})

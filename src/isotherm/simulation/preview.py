@@ -62,7 +62,7 @@ def preview(case: Case) -> Preview:
 def _transient_start(transient: Transient, warnings: list[str]) -> tuple[Array, float]:
     network = transient.network
     state = evaluate(network, START, network.hold(START, transient.start.copy()))
-    transient.validity.see(state)
+    transient.validity.see(state.t, state.T)
     if isinstance(transient.control, Explicit):
         transient.control.begin(state, transient.schedule.end or transient.timeline.diffusion_time, True, np.inf)
         if transient.control.unstable:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes
 from isotherm.model.building import Model
-from isotherm.simulation.flows import MODES, Crossing
+from isotherm.simulation.flows import MODES, Crossing, WallGauge
 from isotherm.simulation.gauges import Gauges, hidden_peak
 from isotherm.simulation.surfaces import SurfaceGauge, surface_heat
 from isotherm.solvers.balance import State
@@ -22,6 +22,7 @@ class Instruments:
         self.model = model
         self.gauges = Gauges(model)
         self.surfaces = {name: SurfaceGauge(model, name) for name in model.surfaces}
+        self.walls = WallGauge(model.network) if model.network.held.walls else None
         self.crossings = [Crossing(model, joint) for joint in model.problem.joints]
 
     def probes(self, T: Array, bulk: Array | None = None) -> list[float]:
@@ -36,14 +37,15 @@ class Instruments:
         found: dict[Path, Reading] = {
             ("temperature", "mean"): self.gauges.mean(T) if bulk is None else self.gauges.mean_at_start(bulk)
         }
-        extremes = self.gauges.extreme_nodes(T)
-        peaks = extremes if bulk is None else self.gauges.extreme_nodes(bulk)
-        for name, sign, node, peak in zip(("min", "max"), (-1, 1), extremes, peaks, strict=True):
-            found["temperature", name] = float(T[node])
-            found["hidden", name] = hidden_peak(model, inside, int(peak), sign)
+        nodes = self.gauges.extreme_nodes(T)
+        peaks = nodes if bulk is None else self.gauges.extreme_nodes(bulk)
+        for name, sign, node, peak in zip(("min", "max"), (-1, 1), nodes, peaks, strict=True):
+            found["temperature", name] = T.item(node)
+            found["hidden", name] = hidden_peak(model, inside, peak, sign)
         for sensor, value in zip(model.problem.sensors, self.probes(T, bulk), strict=True):
             found["probes", sensor.name, "value"] = value
-        for name, heat in surface_heat(model, self.surfaces, state, inside).items():
+        walls = self.walls(state) if self.walls else {}
+        for name, heat in surface_heat(model, self.surfaces, walls, state.t, inside).items():
             found |= {("along", name, mode): values for mode, values in heat.items()}
             found |= {("boundaries", name, key): value for key, value in self._totals(name, T, heat).items()}
         for crossing in self.crossings:
@@ -55,12 +57,8 @@ class Instruments:
     def _totals(self, name: str, T: Array, heat: dict[str, Array]) -> dict[str, float]:
         gauge = self.surfaces[name]
         local = T[gauge.nodes]
-        modes = {mode: float(np.sum(heat.get(mode, 0.0))) for mode in MODES}
-        temperatures = (
-            (local.min(), local.max(), gauge.areas @ local / gauge.areas.sum()) if local.size else [np.nan] * 3
-        )
-        named = {
-            f"{which}_temperature": float(value)
-            for which, value in zip(("min", "max", "mean"), temperatures, strict=True)
-        }
-        return {**modes, "heat_flow": sum(modes.values()), **named}
+        modes = {mode: float(heat[mode].sum()) if mode in heat else 0.0 for mode in MODES}
+        low, high = extremes(local) if local.size else (np.nan, np.nan)
+        mean = float(gauge.areas.dot(local)) / gauge.patch.total if local.size else np.nan
+        temperatures = {"min_temperature": low, "max_temperature": high, "mean_temperature": mean}
+        return {**modes, "heat_flow": sum(modes.values()), **temperatures}

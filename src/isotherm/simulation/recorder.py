@@ -75,6 +75,13 @@ class Recorder:
         self._note(state, None, jumped=False)
         self.progress(state.t)
 
+    def passed(self, times: list[float], fields: Array) -> None:
+        for row in {int(place) // fields.shape[1] for place in (fields.argmin(), fields.argmax())}:
+            self.validity.see(times[row], fields[row])
+        histories = [gauge.history(fields) for gauge in self.instruments.gauges.thermometers]
+        for row in zip(times, *histories, strict=True):
+            self._keep(list(row))
+
     def save(self, t: float, state: State) -> None:
         reading = self.instruments.read(state, None if self.times else self._start)
         self.frames.append(state.T)
@@ -100,7 +107,7 @@ class Recorder:
         return [c for c in self._awaited if (before[c] - self._levels[c]) * (row[c] - self._levels[c]) <= 0]
 
     def _note(self, state: State, bulk: Array | None, jumped: bool) -> None:
-        self.validity.see(state)
+        self.validity.see(state.t, state.T)
         self.last_two.append(state)
         row = [state.t if self.history else 0.0, *self.instruments.probes(state.T, bulk)]
         crossed = self._crossed(row)
@@ -113,8 +120,11 @@ class Recorder:
             self.reached[self._awaited.pop(column)] = _crossing(
                 np.array(self._recent)[:, [0, column]], self._levels[column]
             )
+        self._keep(row, jumped)
+
+    def _keep(self, row: list[float], surely: bool = False) -> None:
         self._seen += 1
-        if jumped or self._seen % self._stride == 0:
+        if surely or self._seen % self._stride == 0:
             self.history.append(row)
         if len(self.history) > _LONGEST_HISTORY:
             self.history, self._stride = self.history[::2], 2 * self._stride

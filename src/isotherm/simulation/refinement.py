@@ -16,11 +16,11 @@ from isotherm.case.resolve_run import SWEEP_METHODS
 from isotherm.model.grading import Layout
 from isotherm.model.loads import MOST_COUPLED
 from isotherm.simulation.assembly import Evidence, level_of
-from isotherm.simulation.estimates import SAFETY, allowances, difference, estimate, is_flow, noise, worst
+from isotherm.simulation.estimates import SAFETY, allowances, difference, estimate, noise, worst
 from isotherm.simulation.limits import memory, most_nodes
 from isotherm.simulation.readings import Path
 from isotherm.simulation.result import Level
-from isotherm.simulation.run import Run
+from isotherm.simulation.run import Run, is_flow
 from isotherm.simulation.simulator import Simulator
 from isotherm.simulation.transient_run import Pace
 from isotherm.solvers.newton import NEWTON_TOLERANCE
@@ -84,7 +84,8 @@ class Refinement:
     def accuracy(self, run: Run) -> float:
         if self.settings.accuracy:
             return self.settings.accuracy
-        whole = np.ptp([*run.span, *(self.simulator.body.outside or ())])
+        every = [*run.span, *(self.simulator.body.outside or ())]
+        whole = max(every) - min(every)
         return float(DEFAULT_ACCURACY * max(run.span[1] - run.span[0], 0.1 * whole, 1e-8 * run.span[1], 1e-12))
 
     def excess(self, rung: Rung, known: Rung, run: Run) -> float:
@@ -99,7 +100,7 @@ class Refinement:
         model = run.instruments.model
         steps *= 1 if model.network.linear else 3 if self.smooth else 10
         rows: float = max((load.matrix_rows for load in model.network.loads), default=0)
-        rows *= np.divide(rung.layout.shape, known.layout.shape).max() if self.dimensions > 1 else 1
+        rows *= np.divide(rung.layout.shape, known.layout.shape).max() if rows and self.dimensions > 1 else 1
         return max(nodes / most, (nodes + 1000) * steps / MOST_WORK, 1.1 * rows / MOST_COUPLED)
 
     def _need(self, coarse: Run, fine: Run) -> float:
@@ -118,7 +119,7 @@ class Refinement:
         # Should the pilot separate into modes and a finer grid not, that one's own steps must not spoil the ladder.
         pace = replace(pace, plan=run.plan, exact=run.exact, tolerance=1e-7)
         share = self.accuracy(run) / max(run.span[1] - run.span[0], 1e-300)
-        pace = replace(pace, newton=float(np.clip(0.2 * share, NEWTON_TOLERANCE, 1e-3)))
+        pace = replace(pace, newton=min(max(0.2 * share, NEWTON_TOLERANCE), 1e-3))
         if not self.smooth and not self.settings.has_grid and self.dimensions < 3 and pace.plan:
             layout = layout.denser(8 if self.dimensions == 1 else 4)  # a melting front needs cells more than steps
             run = self.run(Rung(layout, pace))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.simulation.readings import Instruments, Path, Reading
 from isotherm.simulation.result import Energy
 from isotherm.solvers.control import Plan
@@ -17,6 +18,9 @@ Topic = Literal["unstable", "rings", "long steps", "start", "target"]
 
 Progress = Callable[[str, float | None], None]
 """Told what is being done, and how much of it is done where that is known."""
+
+_LOAD_MODES = ("convection", "radiation", "applied")
+"""These count as flows too, since they may cancel in their boundary's total."""
 
 
 def silent(task: str, share: float | None) -> None:
@@ -58,6 +62,32 @@ class Run:
     exact: bool = False
     """Whether the steps had no error."""
 
+    @functools.cached_property
+    def tracked(self) -> dict[Path, Array]:
+        """Everything that gets an error bar."""
+        series = {
+            path: values
+            for path, values in self.series.items()
+            if path[0] in ("temperature", "probes") or is_flow(path) or path[-1] == "mean_temperature"
+        }
+        series |= {("furthest", name): np.array([T]) for name, T in self.furthest.items()}
+        return series | {path: np.array([t]) for path, t in self.events.items()}
+
+    @functools.cached_property
+    def largest_flow(self) -> Array:
+        """At each time, the largest heat flow that has a limit; never far under the largest at any time."""
+        flows = [
+            values * ~self.unbounded[path] if path in self.unbounded else values
+            for path, values in self.series.items()
+            if is_flow(path) or (path[0] == "boundaries" and path[-1] in _LOAD_MODES)
+        ]
+        most = np.maximum.reduce(np.abs(flows)) if flows else np.zeros(len(self.frames))
+        return np.asarray(np.maximum(most, 0.02 * largest(most)))
+
+
+def is_flow(path: Path) -> bool:
+    return path[-1] == "heat_flow"
+
 
 def as_series(readings: list[dict[Path, Reading]]) -> dict[Path, Array]:
     return {path: np.array([reading[path] for reading in readings]) for path in readings[0]}
@@ -77,17 +107,20 @@ def corner_singularities(instruments: Instruments, times: list[float], warnings:
     names = list(dict.fromkeys(name for clash in clashes for name in clash))
     if not names:
         return {}
-    nodes = np.unique(np.concatenate([nodes for clash in clashes for nodes in clash.values()]))
+    meeting = np.zeros(model.grid.size, dtype=bool)
+    for nodes in (nodes for clash in clashes for nodes in clash.values()):
+        meeting[nodes] = True
     warnings.append(
         f"The heat flow through {' and '.join(names)} has no limit: two different fixed temperatures meet at "
-        f"{model.grid.describe(int(nodes[0]))}, so it grows without end as the grid is refined. Temperatures away from "
+        f"{model.grid.describe(int(meeting.argmax()))}, so it grows without end as the grid is refined. "
+        "Temperatures away from "
         "there are sound. For a real heat flow, give one side convection with a large h."
     )
     unbounded: dict[Path, Array] = {
         ("boundaries", n, "heat_flow"): np.array([n in clash for clash in clashes]) for n in names
     }
     for gauge in instruments.gauges.thermometers:
-        if not isinstance(gauge.nodes, slice) and np.isin(gauge.nodes, nodes).all():
+        if not isinstance(gauge.nodes, slice) and meeting[gauge.nodes].all():
             unbounded["probes", gauge.sensor.name, "value"] = np.array([bool(clash) for clash in clashes])
             warnings.append(f"probe.{gauge.sensor.name} lies where two fixed temperatures meet, and reads their mean.")
     return unbounded

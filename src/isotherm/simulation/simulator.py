@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
-
-import numpy as np
 
 from isotherm.case.problem import Problem
 from isotherm.case.resolve_run import SWEEP_METHODS
 from isotherm.errors import CaseError, SolverError
 from isotherm.model.body import Body
 from isotherm.model.building import Model
-from isotherm.model.features import Features, reference_points
+from isotherm.model.features import FEATURELESS, reference_points
 from isotherm.model.focus import find_foci
 from isotherm.model.grading import Layout, automatic_layout, stated_layout
 from isotherm.model.grid import Grid
@@ -36,7 +35,7 @@ class Simulator:
         settings = self.problem.settings
         if settings.has_grid:
             return stated_layout(self.body, through_probes=settings.accuracy is not None)
-        timing = self.timeline.features if self.timeline else Features(*np.empty((3, 0)))
+        timing = self.timeline.features if self.timeline else FEATURELESS
         foci = find_foci(self.body, self._rough_range(), timing)
         if settings.method in ("explicit", *SWEEP_METHODS):  # their cost is set by the smallest cell
             gentle = [[replace(focus, power=1.0) for focus in axis] for axis in foci]
@@ -47,7 +46,7 @@ class Simulator:
         problem = self.problem
         starts = filter(None, [problem.initial, *(part.initial for part in problem.parts)])
         known = [float(v(point)) for v in starts for point in reference_points(problem, problem.geometry.box, v, "")]
-        known = [T for T in (*known, *(self.body.outside or ())) if np.isfinite(T)] or [300.0]
+        known = [T for T in (*known, *(self.body.outside or ())) if math.isfinite(T)] or [300.0]
         return min(known), max(known)
 
     def model(self, layout: Layout) -> Model:

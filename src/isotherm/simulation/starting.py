@@ -75,7 +75,7 @@ def _steady_start(model: Model, warnings: list[str]) -> Array:
     except CaseError as error:
         raise CaseError(f"with these changes: {error}", "initial.steady") from None
     validity = Validity(before)
-    validity.see(state)
+    validity.see(state.t, state.T)
     warnings += validity.warnings()
     return state.T
 

@@ -24,7 +24,7 @@ def run_steady(model: Model, method: str, progress: Progress) -> Run:
     newton = Newton(network, method)
     progress(f"Solving {network.size:,} nodes", None)
     state = solve_steady(newton, 0.0, guess)
-    validity.see(state)
+    validity.see(state.t, state.T)
     noise = 10 * newton.jacobian(0.0, state.T, 0.0).noise
     iterations, distance, relaxation = (
         newton.linear_solver.cycles if newton.linear_solver.multigrid else None,

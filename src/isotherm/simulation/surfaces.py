@@ -6,14 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from isotherm.arrays import Array, Index
+from isotherm.arrays import Array, Index, grouped
 from isotherm.case.problem import Geometry
 from isotherm.case.resolve_loads import side_names
 from isotherm.model.building import Model
 from isotherm.model.patches import ACROSS, Patch, numbers, surface_patch
-from isotherm.simulation.flows import MODES, wall_heat
+from isotherm.simulation.flows import MODES
 from isotherm.simulation.result import SurfaceResult
-from isotherm.solvers.balance import State
 
 
 def side_name(geometry: Geometry, side: int) -> str:
@@ -33,12 +32,14 @@ class SurfaceGauge:
         radiates = any(c.name == name and c.enclosure for c in model.problem.conditions)
         self.patch = surface_patch(model.grid, model.body.stated[name]) if radiates else model.surfaces[name]
         """A cavity's wall radiates also where a fixed temperature holds."""
-        self.keys, slots = np.unique(_keys(self.patch), return_inverse=True)
-        self.areas = np.bincount(slots, self.patch.size)
-        self.sides, self.nodes = self.keys // model.grid.size + ACROSS, self.keys % model.grid.size
+        self.keys, self._slots = grouped(_keys(self.patch))
+        self.areas = np.bincount(self._slots, self.patch.size)
+        self.nodes = self.keys % model.grid.size
 
     def gathered(self, patch: Patch, part: slice, heat: Array) -> Array:
         """The heat of some entries of a load's patch, at this gauge's entries."""
+        if patch is self.patch:
+            return np.bincount(self._slots, heat)
         keys = _keys(patch)[part]
         slots = np.minimum(self.keys.searchsorted(keys), self.keys.size - 1)
         return np.bincount(slots, heat[part] * (self.keys[slots] == keys), self.keys.size)
@@ -46,31 +47,31 @@ class SurfaceGauge:
     def results(self, frames: Array, heat: Mapping[str, Array]) -> Iterator[SurfaceResult]:
         """One for each flat stretch of wall. `heat` is [time, entry] for each mode that acts."""
         grid = self.model.grid
-        indices = np.array(np.unravel_index(self.nodes, grid.shape))
-        planes = np.where(self.sides == ACROSS, 0, indices[self.sides // 2, np.arange(self.sides.size)])
-        stretches = (self.sides - ACROSS) * max(grid.shape) + planes
-        for stretch in np.flatnonzero(np.bincount(stretches)):
-            side, on = stretch // max(grid.shape) + ACROSS, np.flatnonzero(stretches == stretch)
+        indices, sides = np.array(np.unravel_index(self.nodes, grid.shape)), self.keys // grid.size + ACROSS
+        planes = indices[sides // 2, np.arange(sides.size)] * (sides != ACROSS)
+        stretches = (sides - ACROSS) * max(grid.shape) + planes
+        for stretch in np.bincount(stretches).nonzero()[0].tolist():
+            side, on = stretch // max(grid.shape) + ACROSS, (stretches == stretch).nonzero()[0]
             yield SurfaceResult(
-                side=side_name(self.model.body.geometry, int(side)),
+                side=side_name(self.model.body.geometry, side),
                 position={axis.name: axis.nodes[index[on]] for axis, index in zip(grid.axes, indices, strict=True)},
                 area=self.areas[on],
-                temperature=frames[:, self.nodes[on]],
-                flux={mode: values[:, on] / self.areas[on] for mode, values in heat.items()},
+                temperature=frames.take(self.nodes[on], 1),
+                flux={mode: values.take(on, 1) / self.areas[on] for mode, values in heat.items()},
             )
 
 
 def surface_heat(
-    model: Model, gauges: Mapping[str, SurfaceGauge], state: State, T: Array
+    model: Model, gauges: Mapping[str, SurfaceGauge], walls: Mapping[str, Array], t: float, T: Array
 ) -> dict[str, dict[str, Array]]:
-    """For each boundary and each mode that acts on it, the watts into the body at each entry of its gauge."""
+    """For each boundary and each mode that acts on it, the watts into the body at each entry of its gauge.
+
+    `walls` holds what the fixed temperatures supply.
+    """
     network = model.network
-    acting = [
-        (name, "conduction", network.held.walls[name].patch, slice(None), heat)
-        for name, heat in wall_heat(network, state).items()
-    ]
+    acting = [(name, "conduction", network.held.walls[name].patch, slice(None), heat) for name, heat in walls.items()]
     for load in (load for load in network.loads if load.mode in MODES):
-        heat = load.heat(state.t, T[load.nodes])
+        heat = load.heat(t, T[load.nodes])
         acting += [(name, load.mode, load.patch, part, heat) for name, part in load.parts.items()]
     found: dict[str, dict[str, Array]] = {name: {} for name in gauges}
     for name, mode, patch, part, heat in acting:

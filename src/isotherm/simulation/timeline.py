@@ -6,7 +6,6 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -29,7 +28,8 @@ class Timeline:
         self.settled = 0.0 if self.schedule.end else settling_time(problem)
         """In a run until steady, when the inputs stop changing."""
         self.features = time_features(problem)
-        smooth = ~np.isin(self.features.places, self.features.jumps)
+        self._jumps = set(self.features.jumps.tolist())
+        smooth = [t not in self._jumps for t in self.features.places.tolist()]
         self._swings = self.features.places[smooth], self.features.widths[smooth]
         self.narrowest = float(self._swings[1].min(initial=math.inf))
         """The shortest time in which an input changes much without jumping."""
@@ -48,6 +48,8 @@ class Timeline:
     def _swing(self, start: float, end: float) -> float:
         """The width of the nearest swing on either side of an interval, if the interval is within its reach."""
         places, widths = self._swings
+        if not places.size:
+            return math.inf
         after = int(places.searchsorted((start + end) / 2))
         near = slice(max(after - 1, 0), after + 1)
         reached = np.abs(places[near] - (start + end) / 2) <= _REACH * widths[near]
@@ -56,6 +58,8 @@ class Timeline:
     def _skirts(self) -> list[float]:
         """Times on either side of each lone swing, so that no long step ends or starts on its tail."""
         places, widths = self._swings
+        if not places.size:
+            return []
         gaps = np.diff(self.features.places, prepend=0.0, append=self.schedule.end or math.inf)
         at = self.features.places.searchsorted(places)
         sides = ((-1, gaps[at]), (1, gaps[at + 1]))
@@ -65,8 +69,7 @@ class Timeline:
         ]
 
     def stops(self, fixed_step: float | None, only_jumps: bool) -> Iterator[Stop]:
-        schedule = self.schedule
-        jumps = set(self.features.jumps.tolist())
+        schedule, jumps = self.schedule, self._jumps
         marks = [Stop(t, jump=t in jumps) for t in self.features.places.tolist() if t in jumps or not only_jumps]
         if not only_jumps:
             extra = [self.settled, *self._skirts()] if self.settled > 0 else self._skirts()
@@ -77,7 +80,7 @@ class Timeline:
         t = 0.0
         for stop in _merged(heapq.merge(marks, saves, repeated, key=lambda stop: stop.t)):
             last = schedule.end is not None and stop.save and stop.t >= schedule.end * (1 - 1e-9)
-            yield replace(stop, last=last, swing=self._swing(t, stop.t))
+            yield Stop(stop.t, stop.save, stop.jump, last, self._swing(t, stop.t))
             t = stop.t
             if last:
                 return

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes, largest
 from isotherm.errors import SolverError
 from isotherm.model.building import Model
 from isotherm.model.features import FOREVER
@@ -75,7 +75,8 @@ class Transient:
         self.instruments = Instruments(model)
         self.validity = Validity(model)
         self.start = starting_field(model, self.warnings)
-        self.outside = model.body.outside
+        coldest, hottest = model.body.outside or (0.0, 0.0)
+        self._outside_range = hottest - coldest
         self.step = self.settings.step
         self.exactly = self.step is not None and not pace.refining
         self.settling = None if self.schedule.end else self._settling()
@@ -160,9 +161,9 @@ class Transient:
         return Adaptive(stepper, self._tolerance, (self.schedule.end or math.inf) / 8, Plan() if wanted_again else None)
 
     def _tolerance(self, state: State) -> float:
-        solid = state.T[self.network.solid]
-        high = max(self.validity.whole.high, solid.max())
-        scale = max(high - min(self.validity.whole.low, solid.min()), 0.01 * np.ptp(self.outside or 0.0), 1e-6 * high)
+        low, high = extremes(state.T[self.network.solid])
+        low, high = min(self.validity.whole.low, low), max(self.validity.whole.high, high)
+        scale = max(high - low, 0.01 * self._outside_range, 1e-6 * high)
         if self.settling and self.settling.watching(state) and self.settling.target is not None:
             scale = min(scale, 10 * max(self.settling.distance(state.T), self.settling.within))
         return float(max(self.pace.tolerance * scale, 1e-12 * high))
@@ -177,7 +178,7 @@ class Transient:
         if step <= smooth:
             return
         swing, spread = ringing(stepper, T, min(step, self.schedule.end or step))
-        if swing > 1e-3 * max(spread, 0.1 * np.ptp(self.outside or 0.0), 1e-6) or self.timeline.features.jumps.size:
+        if swing > 1e-3 * max(spread, 0.1 * self._outside_range, 1e-6) or self.timeline.features.jumps.size:
             units = self.model.problem.units
             size = (
                 f", by about {units.difference.show(swing, 2)} at first"
@@ -279,7 +280,7 @@ class Transient:
         first, stepped = self.recorder.frames[0], []
         low, high = (self.recorder.readings[0]["temperature", which] for which in ("min", "max"))
         for name, wall in self.network.held.walls.items():
-            if np.abs(first[wall.nodes] - self.start[wall.nodes]).max() > 1e-6 * (high - low) + 1e-7 * high:
+            if largest(first[wall.leaders] - self.start[wall.leaders]) > 1e-6 * (high - low) + 1e-7 * high:
                 path = ("boundaries", name, "heat_flow")
                 stepped += [name] * (path not in unbounded)
                 unbounded.setdefault(path, np.zeros(len(self.recorder.times), dtype=bool))[0] = True

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes
 from isotherm.case.problem import Substance
 from isotherm.case.values import Value
 from isotherm.errors import CaseError, Mistake
 from isotherm.model.building import Model
 from isotherm.model.curves import curve_of
 from isotherm.model.patches import Nodes, numbers, volume_patch
-from isotherm.solvers.balance import State
 
 _IMPLAUSIBLY_HOT = 6000.0
 
@@ -25,8 +24,7 @@ class _Range:
         self.nodes, self.low, self.high = nodes, np.inf, -np.inf
 
     def include(self, T: Array) -> tuple[float, float]:
-        local = T[self.nodes]
-        low, high = float(local.min()), float(local.max())
+        low, high = extremes(T[self.nodes])
         self.low, self.high = min(self.low, low), max(self.high, high)
         return low, high
 
@@ -53,9 +51,8 @@ class Validity:
         stored = [substance.heat_capacity] if self.model.problem.schedule and substance.heat_capacity else []
         return [*dict.fromkeys(substance.conductivity), *stored]
 
-    def see(self, state: State) -> None:
-        self._latest = state.t
-        T = state.T
+    def see(self, t: float, T: Array) -> None:
+        self._latest = t
         coldest = self.whole.include(T)[0]
         if not self.enforced:
             return
@@ -72,10 +69,12 @@ class Validity:
                 self._check_property(value, low, high, T, seen.nodes)
         for load, seen in self._loads:
             seen.include(T)
-            load.check(state.t, T[load.nodes])
+            load.check(t, T[load.nodes])
 
     def _check_property(self, value: Value, low: float, high: float, T: Array, nodes: Nodes) -> None:
         invalid = curve_of(value).invalid
+        if not invalid.size:
+            return
         reached = invalid[(invalid[:, 0] <= high) & (invalid[:, 1] >= low)]
         for span in reached[np.argsort(reached[:, 0] - reached[:, 1])][:1]:
             at = float(np.clip(span, low, high).mean())
@@ -111,7 +110,7 @@ class Validity:
                 )
         for load, seen in self._loads:
             found += [sampled.value.range_warning("T", seen.low, seen.high) for sampled in load.inputs]
-        for value, box in self.model.body.position_values():
+        for value, box in (pair for pair in self.model.body.position_values() if pair[0].variables):
             spans = {**dict(zip(problem.geometry.axes, box, strict=True)), "t": (0.0, self._latest)}
             found += [value.range_warning(name, *spans[name]) for name in value.variables - {"T"}]
         if self.whole.high > _IMPLAUSIBLY_HOT and self.enforced:

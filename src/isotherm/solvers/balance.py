@@ -55,17 +55,18 @@ def evaluate(network: Network, t: float, T: Array, correction: Array | None = No
     return State(t, T, net, rates)
 
 
-def conducted_away(network: Network, T: Array, nodes: Index, axis: int) -> Array:
-    """From each of these nodes, along one axis."""
-    stride, away = network.strides[axis], np.zeros(nodes.size)
-    for links, others in ((nodes, nodes + stride), (nodes - stride, nodes - stride)):
-        links, others = links % network.size, others % network.size
-        away += network.links[axis, links] * (T[nodes] - T[others])
-        for conductor in (c for c in network.conductors if axis in c.shapes):
-            away += conductor.shapes[axis][links] * (
-                conductor.curve.integral(T[nodes]) - conductor.curve.integral(T[others])
-            )
-    return away
+def conducted_away(network: Network, T: Array, nodes: Index) -> Array:
+    """[axis, node]: the heat that each of these nodes conducts away along each axis."""
+    axes = np.arange(len(network.shape))[:, None]
+    others = np.add.outer([(stride, -stride) for stride in network.strides], nodes).swapaxes(0, 1)
+    links = np.minimum(others, nodes)  # beyond the first node they wrap around to links that are 0
+    here, there = T[nodes], T.take(others, mode="wrap")
+    away = network.links[axes, links] * (here - there)
+    for conductor in network.conductors:
+        drop = conductor.curve.integral(here) - conductor.curve.integral(there)
+        for axis, shape in conductor.shapes.items():
+            away[:, axis] += shape[links[:, axis]] * drop[:, axis]
+    return np.asarray(away[0] + away[1])
 
 
 def rates_nearby(network: Network, state: State, nodes: Index, rise: Array) -> Array:
@@ -75,7 +76,7 @@ def rates_nearby(network: Network, state: State, nodes: Index, rise: Array) -> A
     if network.ties.followers.size:
         return evaluate(network, state.t, state.T, change).rates
     held, rates = network.held.nodes, state.rates.copy()
-    from_walls = sum(conducted_away(network, change, held, axis) for axis in range(len(network.shape)))
+    from_walls = conducted_away(network, change, held).sum(axis=0)
     rates[WALLS] += np.sum(from_walls)
     rates[GROSS] += np.abs(from_walls - state.net[held]).sum() - np.abs(state.net[held]).sum()
     for load in (load for load in network.loads if load.mode == "convection"):

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from isotherm.arrays import largest
 from isotherm.model.network import Network
 from isotherm.solvers.balance import State, evaluate
 from isotherm.solvers.control import Veto
@@ -29,6 +30,9 @@ FOR_HISTORIES = Sampling(20, 1.0, 2e-3)
 FOR_EVENTS = Sampling(16, 0.3, 1e-9)
 """A probe may pass its temperature early, and come back."""
 
+_AT_ONCE = 2**17
+"""Nodes times looks, worked out together."""
+
 
 class Exact:
     """Steps of any length with no error, under constant inputs."""
@@ -36,34 +40,55 @@ class Exact:
     remembered: ClassVar[tuple[str, ...]] = ("_stop", "_left")
 
     def __init__(self, network: Network, modes: Modes, sampling: Sampling, horizon: float) -> None:
+        """The `horizon` is the end of the run, or 0 if that is not known."""
         self.network, self.modes, self.sampling, self.horizon = network, modes, sampling, horizon
         self._stop, self._left = 0.0, 0
+        self._quickest = 2 / (largest(modes.rates) + 1e-300)
 
     def begin(self, state: State, stop: float, afresh: bool, swing: float) -> None:
         share = (stop - state.t) / max(self.horizon, stop)
         self._stop, self._left = stop, math.ceil(self.sampling.points * math.sqrt(share))
 
+    def _after(self, t: float, shortened: float = 1.0) -> tuple[float, bool]:
+        """When to look next, and whether that is one of the evenly spaced looks."""
+        even = (self._stop - t) / self._left
+        first = max(self.sampling.first * max(self.horizon, self._stop), self._quickest)
+        dt = shortened * min(even, max(self.sampling.growth * t, first))
+        return self._stop if dt >= self._stop - t else t + dt, dt == even
+
     def advance(self, state: State, veto: Veto) -> Step:
-        remaining = self._stop - state.t
-        even = remaining / self._left
-        first = max(self.sampling.first * max(self.horizon, self._stop), 2 / float(self.modes.rates.max() + 1e-300))
-        dt = min(even, max(self.sampling.growth * state.t, first))
+        if self.horizon and self.sampling is not FOR_EVENTS:
+            return self._many(state)
+        shortened = 1.0
         while True:
-            end = self._stop if dt >= remaining else state.t + dt
-            step = self._step(state, dt, end)
-            if dt < 1e-3 * end or not veto(step.state):
-                break
-            dt /= 2
-        self._left = max(self._left - (dt == even), 1)
-        return step
+            end, even = self._after(state.t, shortened)
+            step = self._through(state, [end])
+            if end - state.t < 1e-3 * end or not veto(step.state):
+                self._left = max(self._left - even, 1)
+                return step
+            shortened /= 2
+
+    def _many(self, state: State) -> Step:
+        """Where nothing is to be located, the looks need not wait for each other."""
+        times = [state.t]
+        while times[-1] < self._stop and len(times) <= max(_AT_ONCE // self.network.size, 1):
+            end, even = self._after(times[-1])
+            times.append(end)
+            self._left = max(self._left - even, 1)
+        return self._through(state, times[1:])
 
     def step(self, state: State, dt: float) -> Step:
-        return self._step(state, dt, state.t + dt)
+        return self._through(state, [state.t + dt])
 
-    def _step(self, state: State, dt: float, end: float) -> Step:
+    def _through(self, state: State, times: list[float]) -> Step:
         """A mode driven at rate f moves by f (1 − e^−λt) / λ; heat flows are those of the mean state."""
-        drive, z = self.modes.project(state.net) * dt, np.maximum(self.modes.rates * dt, 1e-30)
-        moved = -np.expm1(-z) / z
-        mean = np.where(z > 1e-5, (1 - moved) / z, 0.5 - z / 6)
-        rates = evaluate(self.network, state.t, state.T, self.modes.expand(drive * mean)).rates
-        return Step(evaluate(self.network, end, state.T, self.modes.expand(drive * moved)), dt * rates)
+        modes, dt = self.modes, times[-1] - state.t
+        rates = np.maximum(modes.rates, 1e-30 / dt)
+        drive, z = modes.project(state.net) / rates, rates * dt
+        moved = np.expm1(np.multiply.outer(rates, [state.t - t for t in times]))
+        mean = np.where(z > 1e-5, 1 + moved[:, -1] / z, z * (0.5 - z / 6))
+        moved *= -drive[:, None]
+        changes = modes.expand(moved)
+        energy = dt * evaluate(self.network, state.t, state.T, modes.expand(drive * mean)).rates
+        passed = (times[:-1], state.T + changes[:-1]) if len(times) > 1 else None
+        return Step(evaluate(self.network, times[-1], state.T, changes[-1]), energy, len(times), passed=passed)

@@ -10,11 +10,11 @@ from typing import Protocol
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.errors import SolverError
 from isotherm.model.features import NUDGE
 from isotherm.model.network import Network
-from isotherm.solvers.balance import State, evaluate
+from isotherm.solvers.balance import GROSS, State, evaluate
 from isotherm.solvers.control import Control
 from isotherm.solvers.schemes import Step
 
@@ -42,6 +42,9 @@ class Observer(Protocol):
         """The state at the start, or just after an input jumps."""
 
     def stepped(self, state: State) -> None: ...
+
+    def passed(self, times: list[float], fields: Array) -> None:
+        """The fields on the way to the next state that is `stepped` to. Nothing is to be located among them."""
 
     def save(self, t: float, state: State) -> None: ...
 
@@ -75,7 +78,7 @@ class Settling:
     def distance(self, T: Array) -> float:
         if self.target is None:
             self.target = self.find_target(T)
-        return float(np.abs(T - self.target).max())
+        return largest(T - self.target)
 
     def watching(self, state: State) -> bool:
         return state.t >= self.watch_from * (1 - 4 * NUDGE)
@@ -148,11 +151,11 @@ class March:
         step = self.control.advance(
             before, lambda s: self.observer.notices(s) or bool(watching and settling and settling.near(s))
         )
-        if not max(step.state.T.max(), -step.state.T.min()) < _BLOWN_UP or not np.isfinite(step.state.rates).all():
+        if not largest(step.state.T) < _BLOWN_UP or not math.isfinite(step.state.rates[GROSS]):
             self.blew_up = True
             return
         if settling and watching and settling.stop_change:
-            calm = np.abs(step.state.T - before.T).max() < settling.stop_change if step.calm is None else step.calm
+            calm = largest(step.state.T - before.T) < settling.stop_change if step.calm is None else step.calm
             if calm and not self._shortened(before, step):
                 settling.time = step.state.t
         elif settling and watching and settling.near(step.state):
@@ -163,6 +166,8 @@ class March:
         elif settling and settling.time is not None and not settling.near(step.state):
             settling.time = None
         self.state, self.energy, self.steps = step.state, self.energy + step.energy, self.steps + step.count
+        if step.passed:
+            self.observer.passed(*step.passed)
         self.observer.stepped(self.state)
         if self.steps > MOST_STEPS:
             raise SolverError(

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.errors import SolverError
 from isotherm.model.network import Links, Network
 from isotherm.solvers import kernels, multigrid_kernels
@@ -23,10 +23,6 @@ _DAMPING = 0.8
 _MOST_CYCLES = 1000
 _TIE_STIFFNESS = 100
 """Inside the cycle, tied nodes are joined by a link this many times their other links."""
-
-
-def _largest(values: Array) -> float:
-    return float(max(values.max(), -values.min()))
 
 
 class _Stage:
@@ -105,8 +101,6 @@ class Multigrid:
                 descend(x, r, single, direction, network.ties.gather(image), network.free, length, 1 / size)
             )
             # A stiff layer can dwarf the rest of the residual, so the temperatures must have settled too.
-            if not size or (
-                size <= tolerance * start and length * _largest(direction) <= 300 * tolerance * _largest(x)
-            ):
+            if not size or (size <= tolerance * start and length * largest(direction) <= 300 * tolerance * largest(x)):
                 return x, cycles
         raise SolverError(f'Multigrid did not converge in {_MOST_CYCLES} cycles. Use method = "direct".')

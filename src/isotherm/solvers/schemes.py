@@ -42,6 +42,8 @@ class Step:
     count: int = 1
     calm: bool | None = None
     """Of several steps: whether the last changed no node by the stated amount."""
+    passed: tuple[list[float], Array] | None = None
+    """Of several steps: when the earlier ones ended, and their fields, where those are known."""
 
     def then(self, other: Step) -> Step:
         return Step(other.state, self.energy + other.energy, self.count + other.count)

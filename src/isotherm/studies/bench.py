@@ -16,9 +16,8 @@ from isotherm.case.reader import Reader
 from isotherm.errors import CaseError
 from isotherm.model.body import Body
 from isotherm.model.grading import Layout, stated_layout
-from isotherm.simulation.estimates import is_flow
 from isotherm.simulation.readings import Path
-from isotherm.simulation.run import Progress, Run
+from isotherm.simulation.run import Progress, Run, is_flow
 from isotherm.simulation.simulator import Simulator
 from isotherm.simulation.transient_run import Pace
 from isotherm.solvers.balance import evaluate, explicit_limit

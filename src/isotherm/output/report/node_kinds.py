@@ -67,7 +67,7 @@ class _Traits:
         self.cells = self._solid_cells()
         self.axis = self._on_axis()
         self.materials = {s.name: self._at(np.flatnonzero(model.volumes(b))) for s, b in model.substances.items()}
-        self.fixed = {name: self._at(wall.nodes) for name, wall in network.held.walls.items()}
+        self.fixed = {name: self._at(wall.leaders) for name, wall in network.held.walls.items()}
         self.contacts = {joint.name: self._at(self._contact_nodes(joint.name)) for joint in problem.joints}
         self.sources = {load.owner: self._at(load.nodes) for load in network.loads if load.mode == "source"}
         patches = {c.name: model.surfaces[c.name] for c in problem.conditions if not (c.insulated or c.temperature)}
