@@ -131,10 +131,22 @@ class Term:
             return frozenset({self.head})
         return frozenset().union(*(term.variables for term in self.terms))
 
-    def __call__(self, point: Point) -> Array:
-        if isinstance(self.head, Operation):
-            return self.head.apply(*(term(point) for term in self.terms))
-        return np.asarray(point[self.head] if isinstance(self.head, str) else self.head, dtype=float)
+    @functools.cached_property
+    def at(self) -> Callable[[Point], Array]:
+        """The term as a function. A transient calls it at every stage of every step, so the tree is walked once."""
+        head = self.head
+        if isinstance(head, str):
+            return lambda point: np.asarray(point[head], dtype=float)
+        if not isinstance(head, Operation):
+            number = np.asarray(head, dtype=float)
+            return lambda point: number
+        match [term.at for term in self.terms]:
+            case [only]:
+                return lambda point: head.apply(only(point))
+            case [first, second]:
+                return lambda point: head.apply(first(point), second(point))
+            case parts:
+                return lambda point: head.apply(*[part(point) for part in parts])
 
     def landmarks(self, variable: str, points: Array, others: Point, known: dict[Term, Array]) -> Array:
         """Inner terms first: the centre of abs(t - 5) < 0.001 is found before its edges are looked for."""
@@ -148,7 +160,7 @@ class Term:
         if branch is None:
             return inner
         near = np.concatenate([points, inner, inner - 1e-13 * np.abs(inner)])
-        own = switches(lambda at: branch(*(term({**others, variable: at}) for term in self.terms)), np.unique(near))
+        own = switches(lambda at: branch(*(term.at({**others, variable: at}) for term in self.terms)), np.unique(near))
         return np.union1d(inner, own)
 
 
@@ -159,7 +171,7 @@ class Expression(Value):
 
     def __call__(self, point: Point) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(self.unit.to_si(self.term(point)))
+            return np.asarray(self.unit.to_si(self.term.at(point)))
 
     def landmarks(self, variable: str, low: float, high: float, others: Point) -> Array:
         try:

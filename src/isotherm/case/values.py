@@ -43,7 +43,7 @@ class Value(ABC):
     def checked(self, point: Point) -> Array:
         """The value in SI; a CaseError says where and when it breaks its kind's rule."""
         values = self(point)
-        if not values.ndim and self.kind.least < values < self.kind.most:
+        if not values.ndim and self.kind.least < float(values) < self.kind.most:
             return values
         allowed = self.kind.allows(values)
         if allowed.all():

@@ -34,34 +34,34 @@ class Curve:
         """`coefficients[p, i]` multiplies (T − knots[i]) ^ p. In `invalid` spans the property is not positive."""
         self.knots = knots
         self.invalid = np.empty((0, 2)) if invalid is None else invalid
-        self._coefficients = np.pad(coefficients, ((0, 0), (1, 1)))
-        self._coefficients[0, [0, -1]] = ends
+        padded = np.pad(coefficients, ((0, 0), (1, 1)))
+        padded[0, [0, -1]] = ends
         self._starts = np.concatenate([knots[:1], knots])
         powers = np.arange(1, len(coefficients) + 1)[:, None]
-        self._integrated = self._coefficients / powers
-        pieces = (self._integrated[:, 1:-1] * np.diff(knots) ** powers).sum(axis=0)
+        integrated = padded / powers
+        pieces = (integrated[:, 1:-1] * np.diff(knots) ** powers).sum(axis=0)
         # Summed outward from room temperature, or from where the curve is far smaller, to keep the digits that matter.
         room = int(np.clip(np.searchsorted(knots, 300.0) - 1, 0, len(pieces) - 1))
         sizes = np.where(knots[:-1] < 5000, pieces / np.diff(knots), np.inf)
         room = int(sizes.argmin()) if sizes.min() < 1e-3 * sizes[room] else room
         at_knots = np.concatenate([-np.cumsum(pieces[:room][::-1])[::-1], [0.0], np.cumsum(pieces[room:])])
-        self._at_starts = np.concatenate([at_knots[:1], at_knots])
+        self._rows = list(padded[::-1])
+        self._integral_rows = [*integrated[::-1], np.concatenate([at_knots[:1], at_knots])]
 
-    def _horner(self, coefficients: Array, piece: Index, offset: Array) -> Array:
-        total = coefficients[-1].take(piece)
-        for row in coefficients[-2::-1]:
+    def _horner(self, rows: list[Array], T: Array) -> Array:
+        """`rows` holds each piece's coefficients, from the highest power down."""
+        piece = self.knots.searchsorted(T, "right")
+        offset, total = T - self._starts[piece], rows[0][piece]
+        for row in rows[1:]:
             total *= offset
-            total += row.take(piece)
+            total += row[piece]
         return np.asarray(total)
 
     def __call__(self, T: Array) -> Array:
-        piece = self.knots.searchsorted(T, side="right")
-        return self._horner(self._coefficients, piece, T - self._starts.take(piece))
+        return self._horner(self._rows, T)
 
     def integral(self, T: Array) -> Array:
-        piece = self.knots.searchsorted(T, side="right")
-        offset = T - self._starts.take(piece)
-        return np.asarray(self._horner(self._integrated, piece, offset) * offset + self._at_starts.take(piece))
+        return self._horner(self._integral_rows, T)
 
 
 def melting_span(melting: Melting) -> Span:

@@ -177,11 +177,22 @@ class Radiative(Load):
     def __init__(self, owner: str, patch: Patch, seen: Surroundings) -> None:
         super().__init__(owner, patch, seen.temperature, seen.emissivity, seen.view_factor)
         self.surroundings, self.emissivity, self.view_factor = self.inputs
+        self._kept_strength: Array | None = None
+
+    def _strength(self, t: float, T: Array) -> Array:
+        if self._kept_strength is not None:
+            return self._kept_strength
+        strength: Array = self.size * (STEFAN_BOLTZMANN * self.emissivity(t, T) * self.view_factor(t, T))
+        if not {"t", "T"} & (self.emissivity.value.variables | self.view_factor.value.variables):
+            self._kept_strength = strength
+        return strength
 
     def conductance(self, t: float, T: Array) -> Array:
         outside = self.surroundings(t, T)
-        strength = STEFAN_BOLTZMANN * self.emissivity(t, T) * self.view_factor(t, T)
-        return np.asarray(self.size * strength * (outside + T) * (outside * outside + T * T))
+        return np.asarray(self._strength(t, T) * (outside + T) * (outside * outside + T * T))
 
     def heat(self, t: float, T: Array) -> Array:
         return np.asarray(self.conductance(t, T) * (self.surroundings(t, T) - T))
+
+    def slope(self, t: float, T: Array) -> Array:
+        return super().slope(t, T) if self.follows_temperature else 4 * self._strength(t, T) * (T * T * T)

@@ -109,6 +109,10 @@ class Network:
         return slice(None) if np.count_nonzero(self.active) == self.size else self.active.nonzero()[0]
 
     @functools.cached_property
+    def has_constant_links(self) -> bool:
+        return not self.conductors or bool(self.links.any())
+
+    @functools.cached_property
     def linear(self) -> bool:
         stores = self.storage is not None and self.storage.ingredients
         return not self.conductors and not stores and all(load.linear for load in self.loads)
@@ -129,7 +133,8 @@ class Network:
 
     def hold(self, t: float, T: Array) -> Array:
         """Set the fixed temperatures, in place."""
-        T[self.held.nodes] = self.held(t)
+        if self.held.walls:
+            T[self.held.nodes] = self.held(t)
         return self.ties.copy_out(T)
 
 

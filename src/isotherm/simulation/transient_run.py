@@ -30,7 +30,7 @@ from isotherm.simulation.run import (
 from isotherm.simulation.starting import starting_field
 from isotherm.simulation.timeline import Timeline
 from isotherm.simulation.validity import Validity
-from isotherm.solvers.balance import GENERATED, GROSS, SURFACE, WALLS, State, explicit_limit
+from isotherm.solvers.balance import GENERATED, GROSS, SURFACE, WALLS, State, explicit_limit, unsigned_sum
 from isotherm.solvers.control import Adaptive, Control, Fixed, Plan, Replay
 from isotherm.solvers.exact_steps import FOR_EVENTS, FOR_HISTORIES, STOPS_ONLY, Exact
 from isotherm.solvers.explicit import SAFE_SHARE, Explicit, ExplicitRules, rounded_down
@@ -270,7 +270,7 @@ class Transient:
         energy, T = self.network.energy, march.state.T
         gained = energy.gain(self.start, T)
         from_walls, stored = float(gained[self.network.held.nodes].sum()), float(gained.sum())
-        moved = (march.energy[GROSS] + np.abs(gained, out=gained).sum() + abs(from_walls)) / 2
+        moved = (march.energy[GROSS] + unsigned_sum(gained) + abs(from_walls)) / 2
         noise = 2e6 * ROUNDING * abs(float(energy.slope(T, latent=False) @ T))
         entered = march.energy[SURFACE] + march.energy[WALLS] + from_walls
         return energy_balance(march.energy[GENERATED], entered, stored, moved, noise)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import blas
 
 from isotherm.arrays import Array, Index
 from isotherm.model.network import Links, Network, add_at
@@ -30,9 +31,10 @@ def evaluate(network: Network, t: float, T: Array, correction: Array | None = No
     Conduction takes the correction separately. Across a thin metal layer, one rounding of an absolute temperature
     is worth a visible heat flow, and this keeps it out of the balance.
     """
-    net = add_conduction(np.zeros(network.size), T, network.links, network.strides)
-    if correction is not None:
-        add_conduction(net, correction, network.links, network.strides)
+    net = np.zeros(network.size)
+    if network.has_constant_links:
+        for field in (T,) if correction is None else (T, correction):
+            add_conduction(net, field, network.links, network.strides)
     for conductor in network.conductors:
         potentials = [conductor.spread(conductor.curve.integral, T)]
         if correction is not None:
@@ -41,18 +43,22 @@ def evaluate(network: Network, t: float, T: Array, correction: Array | None = No
             for axis, shape in conductor.shapes.items():
                 add_flows(net, potential, shape, network.strides[axis])
     T = T if correction is None else T + correction
-    rates = np.zeros(4)
+    rates = [0.0] * 4
     for load in network.loads:
         heat = load.heat(t, T[load.nodes])
         add_at(net, load.nodes, heat)
-        rates[GENERATED if load.mode == "source" else SURFACE] += heat.sum()
-        rates[GROSS] += np.abs(heat).sum()
+        rates[GENERATED if load.mode == "source" else SURFACE] += np.add.reduce(heat)
+        rates[GROSS] += unsigned_sum(heat)
     network.ties.gather(net)
     if network.held.nodes.size:
         at_walls = net[network.held.nodes]
-        rates[WALLS] = -at_walls.sum()
-        rates[GROSS] += np.abs(at_walls).sum()
-    return State(t, T, net, rates)
+        rates[WALLS] = -np.add.reduce(at_walls)
+        rates[GROSS] += unsigned_sum(at_walls)
+    return State(t, T, net, np.array(rates))
+
+
+def unsigned_sum(values: Array) -> float:
+    return float(blas.dasum(values)) if values.size else 0.0
 
 
 def conducted_away(network: Network, T: Array, nodes: Index) -> Array:
@@ -78,11 +84,11 @@ def rates_nearby(network: Network, state: State, nodes: Index, rise: Array) -> A
     held, rates = network.held.nodes, state.rates.copy()
     from_walls = conducted_away(network, change, held).sum(axis=0)
     rates[WALLS] += np.sum(from_walls)
-    rates[GROSS] += np.abs(from_walls - state.net[held]).sum() - np.abs(state.net[held]).sum()
+    rates[GROSS] += unsigned_sum(from_walls - state.net[held]) - unsigned_sum(state.net[held])
     for load in (load for load in network.loads if load.mode == "convection"):
         before, after = (load.heat(state.t, state.T[load.nodes] + more) for more in (0.0, change[load.nodes]))
         rates[SURFACE] += (after - before).sum()
-        rates[GROSS] += np.abs(after).sum() - np.abs(before).sum()
+        rates[GROSS] += unsigned_sum(after) - unsigned_sum(before)
     return rates
 
 
@@ -106,7 +112,7 @@ def one_varying_material(network: Network) -> bool:
     return (
         len(network.conductors) == 1
         and len(network.conductors[0].shapes) == len(network.shape)
-        and not network.links.any()
+        and not network.has_constant_links
     )
 
 

@@ -10,6 +10,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from isotherm.arrays import extremes
 from isotherm.errors import SolverError
 from isotherm.solvers.balance import State, explicit_limit
 from isotherm.solvers.newton import NoConvergence
@@ -99,8 +100,8 @@ class _Implicit:
         if self.starter.scheme is not TR_BDF2:
             return False
         network = self.stepper.network
-        before = old.T[network.solid]
-        low, high = self._seen = min(self._seen[0], before.min()), max(self._seen[1], before.max())
+        low, high = extremes(old.T[network.solid])
+        low, high = self._seen = min(self._seen[0], low), max(self._seen[1], high)
         slack = 1e-7 * (high - low) + 1e-12 * high
         T = new.T if isinstance(network.solid, slice) else np.where(network.active, new.T, (low + high) / 2)
         coldest, hottest = int(T.argmin()), int(T.argmax())

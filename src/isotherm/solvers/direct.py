@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.linalg import lapack
 
-from isotherm.arrays import Array, Mask
+from isotherm.arrays import Array, Index, Mask
 from isotherm.model.network import Links, Ties, strides_of
 
 Solve = Callable[[Array, float], Array]
@@ -18,6 +19,7 @@ An iterative solver may leave the given share of the excess.
 _Substitution = Callable[[Array], Array]
 
 _WIDEST_BAND = {1: 10**9, 2: 110, 3: 900}
+_NO_CHANGE = np.zeros(1)
 
 
 class NotPositive(Exception):
@@ -38,31 +40,37 @@ class Direct:
         self.number[self.unknowns] = np.arange(self.count)
         if ties:
             ties.copy_out(self.number)
-        ends = np.array([np.roll(self.number, -stride) for stride in strides_of(shape)])
-        exists = np.array([(np.indices(shape)[axis] < n - 1).ravel() for axis, n in enumerate(shape)])
+        nodes, strides = np.arange(self.size), np.array(strides_of(shape))[:, None]
+        ends = self.number.take(nodes + strides, mode="wrap")
+        exists = (nodes // strides + 1) % np.array(shape)[:, None] > 0
         self.used = np.flatnonzero(exists & (ends != self.number))
         first, second = self.number[self.used % self.size], ends.ravel()[self.used]
         self.low, self.high = np.minimum(first, second), np.maximum(first, second)
         self.inner = np.flatnonzero(self.high < self.count)
         self.band = int((self.high - self.low)[self.inner].max(initial=0))
+        self._touched = np.concatenate([self.number, self.low, self.high])
         self.banded = self.band <= _WIDEST_BAND[len(shape)]
 
     def factorise(self, links: Links, ground: Array) -> Solve:
         if not self.count:
             return lambda excess, share: np.zeros_like(excess)
         conductance = links.ravel()[self.used]
-        terms = ((self.number, ground), (self.low, conductance), (self.high, conductance))
-        diagonal = np.sum([np.bincount(at, values, self.count + 1) for at, values in terms], axis=0)[:-1]
+        diagonal = np.bincount(self._touched, np.concatenate([ground, conductance, conductance]))[: self.count]
         solve_unknowns = (self._banded if self.banded else self._sparse)(diagonal, -conductance[self.inner])
 
         def solve(excess: Array, share: float) -> Array:
-            return np.asarray(np.append(solve_unknowns(excess[self.unknowns]), 0.0)[self.number])
+            change = solve_unknowns(excess[self.unknowns])
+            return (change if self.count == self.size else np.concatenate([change, _NO_CHANGE]))[self.number]
 
         return solve
 
+    @functools.cached_property
+    def _band_places(self) -> Index:
+        return np.asarray((self.low * self.band + self.high)[self.inner])
+
     def _banded(self, diagonal: Array, off: Array) -> _Substitution:
-        low, high, rows = self.low[self.inner], self.high[self.inner], self.band + 1
-        packed = np.bincount(low * rows + high - low, off, rows * self.count).astype(float, copy=False)
+        rows = self.band + 1
+        packed = np.bincount(self._band_places, off, rows * self.count).astype(float, copy=False)
         packed[::rows] = diagonal
         factor, failed = lapack.dpbtrf(packed.reshape(self.count, rows).T, lower=1, overwrite_ab=1)
         if failed:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes
 from isotherm.model.network import Network
 from isotherm.solvers.balance import Linearisation
 from isotherm.solvers.direct import Direct, NotPositive, Solve
@@ -36,7 +36,7 @@ class LinearSolver:
         """Raises NotPositive if small disturbances of this network would grow."""
         solve = self._iterative(linear) if self.multigrid else self._direct.factorise(linear.links, linear.ground)
         # Heating every node of a stable network warms every node.
-        if linear.ground.min() < 0 and not (solve(self.network.free * 1.0, 1e-6)[self.network.free] > 0).all():
+        if extremes(linear.ground)[0] < 0 and not (solve(self.network.free * 1.0, 1e-6)[self.network.free] > 0).all():
             raise NotPositive
         scale = linear.scale
         return solve if scale is None else lambda excess, share: solve(excess, share) / scale

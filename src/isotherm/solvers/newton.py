@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes, largest
 from isotherm.model.curves import HOTTEST
 from isotherm.model.network import Network
-from isotherm.solvers.balance import GROSS, State, evaluate, linearise, one_varying_material
+from isotherm.solvers.balance import GROSS, State, evaluate, linearise, one_varying_material, unsigned_sum
 from isotherm.solvers.coupling import across_cavities
 from isotherm.solvers.direct import NotPositive, Solve
 from isotherm.solvers.linear import LinearSolver
@@ -21,6 +22,9 @@ ROUNDING = 4 * float(np.finfo(float).eps)
 
 NEWTON_TOLERANCE = 1e-6
 """Of the heat that moves, and of the temperature range, before the last correction is added."""
+
+_LEFT = 0.1
+"""Of that tolerance: what may be left where no last correction is added."""
 
 _KEPT_FACTORISATIONS = 3
 
@@ -53,6 +57,8 @@ class Newton:
         )
         self._melts = network.storage is not None and bool(network.storage.latent)
         self._limiter = Limiter(network)
+        self._regular = self._exact and not self._melts and not any(load.switches for load in network.loads)
+        """Whether the error falls as the imbalance does, so that the last correction tells what is left."""
 
     def solve(self, t: float, guess: Array, rate: float = 0.0, base: Array | None = None) -> State:
         network = self.network
@@ -97,7 +103,7 @@ class Newton:
                 linear.ground[:] += 1e-12 * linear.links.sum(axis=0)
             noise = ROUNDING * float(2 * (linear.links @ size).sum() + np.abs(linear.ground) @ size)
             try:
-                if np.isfinite(noise):
+                if math.isfinite(noise):
                     return _Jacobian(self.linear_solver.prepare(linear), T, phases, noise, not stabilised)
             except NotPositive:
                 continue
@@ -108,9 +114,11 @@ class Newton:
         if base is None:
             excess, moved = state.net.copy(), state.rates[GROSS]
         else:
-            storing = rate * (self.network.energy(state.T) - base)
+            storing = self.network.energy(state.T)
+            storing -= base
+            storing *= rate
             storing[self.network.given] = 0.0
-            excess, moved = state.net - storing, state.rates[GROSS] + np.abs(storing).sum()
+            excess, moved = state.net - storing, state.rates[GROSS] + unsigned_sum(storing)
         excess[self.network.given] = 0.0
         return excess, float(moved)
 
@@ -124,48 +132,64 @@ class Newton:
             state = evaluate(network, t, T, change)
             excess, moved = self._excess(state, rate, base)
             imbalance = abs(float(excess.sum()))
-            if not np.isfinite(imbalance):
+            if not math.isfinite(imbalance):
                 raise NoConvergence(T, int(np.argmax(~np.isfinite(excess))))
             if (
                 imbalance <= (1e-7 if rate else 3e-7) * moved
                 or imbalance > last / 2
-                or np.abs(change).max() <= 10 * ROUNDING * T.max()
+                or largest(change) <= 10 * ROUNDING * T.max()
             ):
                 return state
             T, last, share = state.T, imbalance, min(max(1e-9 * moved / imbalance, 1e-8), 1e-2)
 
     def _iterate(self, t: float, T: Array, rate: float, base: Array | None) -> State:
         network, start = self.network, T
-        anderson, last, previous = Anderson(), np.inf, T
+        anderson, last, previous = Anderson(), math.inf, T
         for _ in range((30 if self._exact else 100) * (1 if rate else 10)):
-            excess, moved = self._excess(evaluate(network, t, T), rate, base)
-            size = float(np.abs(excess).sum())
-            if not np.isfinite(size):
+            state = evaluate(network, t, T)
+            excess, moved = self._excess(state, rate, base)
+            size = unsigned_sum(excess)
+            if not math.isfinite(size):
                 if previous is T:
                     raise NoConvergence(T, int(np.argmax(~np.isfinite(excess))))
                 T, anderson = (T + previous) / 2, Anderson()
                 continue
+            balanced = (
+                rate and self._regular and previous is not T and size < min(_LEFT * self.tolerance * moved, last / 10)
+            )
+            if balanced and self._small(largest(T - previous) * size / last / _LEFT, T, start):
+                return state
             jacobian = self.jacobian(t, T, rate)
             if self._stale(jacobian, T, slow=size > 0.05 * last and size > jacobian.noise):
                 jacobian, anderson = self.jacobian(t, T, rate, fresh=True), Anderson()
-            try:
-                change = jacobian.solve(excess, 1e-3)
-                if not rate:
-                    change = across_cavities(network, jacobian.solve, t, T, jacobian.T, change)
-            except NotPositive:
-                change = self._factorise(t, T, rate, (True,)).solve(excess, 1e-3)
-            if size <= self.tolerance * moved / (1 if self._exact else 30) + jacobian.noise:
-                solid = T[network.solid]
-                scale = np.ptp(solid) + np.abs(T - start).max() + 1e-5 * solid.max()
-                if np.abs(change).max() <= self.tolerance * scale:
-                    if self._melts and network.energy.phases(T + change) != jacobian.phases:
-                        change = self._limiter(T, change, storing=True) - T
-                    return evaluate(network, t, T, change)
+            change = self._change(jacobian, t, T, rate, excess)
+            balanced = size <= self.tolerance * moved / (1 if self._exact else 30) + jacobian.noise
+            if balanced and self._small(largest(change), T, start):
+                return self._corrected(jacobian, t, T, change, moved)
             previous, last = T, size
             T = self._limiter(T, change if self._exact else anderson(T, change), storing=bool(rate))
-            if T.max() > HOTTEST:
-                raise NoConvergence(T, int(T.argmax()))
+            if T.item(hottest := int(T.argmax())) > HOTTEST:
+                raise NoConvergence(T, hottest)
         raise NoConvergence(T, int(np.nan_to_num(np.abs(excess), nan=np.inf).argmax()))
+
+    def _change(self, jacobian: _Jacobian, t: float, T: Array, rate: float, excess: Array) -> Array:
+        try:
+            change = jacobian.solve(excess, 1e-3)
+            return change if rate else across_cavities(self.network, jacobian.solve, t, T, jacobian.T, change)
+        except NotPositive:
+            return self._factorise(t, T, rate, (True,)).solve(excess, 1e-3)
+
+    def _small(self, kelvin: float, T: Array, start: Array) -> bool:
+        low, high = extremes(T[self.network.solid])
+        return kelvin <= self.tolerance * (high - low + largest(T - start) + 1e-5 * high)
+
+    def _corrected(self, jacobian: _Jacobian, t: float, T: Array, change: Array, moved: float) -> State:
+        """The state after the last change, which is kept apart from T where rounding would show."""
+        if self._melts and self.network.energy.phases(T + change) != jacobian.phases:
+            change = self._limiter(T, change, storing=True) - T
+        if jacobian.noise < 1e-9 * moved:
+            return evaluate(self.network, t, T + change)
+        return evaluate(self.network, t, T, change)
 
     def _stale(self, jacobian: _Jacobian, T: Array, slow: bool) -> bool:
         if self._melts and jacobian.phases != self.network.energy.phases(T):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.model.network import Network
 from isotherm.solvers.balance import State
 from isotherm.solvers.newton import NEWTON_TOLERANCE, Newton
@@ -49,26 +49,36 @@ class Step:
         return Step(other.state, self.energy + other.energy, self.count + other.count)
 
 
+def _extrapolated(known: list[State], t: float) -> Array:
+    """The field at time t, on Lagrange's polynomial through some states."""
+    if len({state.t for state in known}) < max(len(known), 2):
+        return known[-1].T
+    guess = last = known[-1].T
+    for state in known[:-1]:
+        guess = guess + math.prod([(t - s.t) / (state.t - s.t) for s in known if s is not state]) * (state.T - last)
+    return np.maximum(guess, last / 2)
+
+
 class Stepper:
     def __init__(self, network: Network, scheme: Scheme, tolerance: float = NEWTON_TOLERANCE) -> None:
         self.network, self.scheme = network, scheme
         self.newton = Newton(network, tolerance=tolerance)
         self._extrapolates = not network.linear and not network.energy.latent
-        self._trend: tuple[State, Array] | None = None
+        self._past: list[State] = []
+        """The states of the last step."""
 
     def _stages(self, start: State, dt: float, end: float) -> list[State]:
         stored = self.network.energy(start.T)
+        past = self._past[:-1] if self._past and self._past[-1] is start else []
         states = [start]
-        trend = self._trend[1] if self._trend and self._trend[0] is start else None
         for *earlier, own in self.scheme.stages:
-            base = stored + sum(dt * weight * state.net for weight, state in zip(earlier, states, strict=True))
-            lapse = dt * (sum(earlier) + own)
-            t = end if len(states) == len(self.scheme.stages) else start.t + lapse
-            guess = states[-1].T if trend is None else np.maximum(start.T + lapse * trend, start.T / 2)
+            base = stored
+            for weight, state in zip(earlier, states, strict=True):
+                base = base + dt * weight * state.net
+            t = end if len(states) == len(self.scheme.stages) else start.t + dt * (sum(earlier) + own)
+            guess = _extrapolated([*past, *states][-3:], t) if self._extrapolates else states[-1].T
             states.append(self.newton.solve(t, guess, 1 / (own * dt), base))
-            if self._extrapolates:
-                trend = (states[-1].T - start.T) / lapse
-        self._trend = None if trend is None else (states[-1], trend)
+        self._past = states if self._extrapolates else []
         return states
 
     def _step(self, states: list[State], dt: float) -> Step:
@@ -84,11 +94,11 @@ class Stepper:
         if self.scheme.error is None:
             half = self.step(start, dt / 2, start.t + dt / 2)
             finer = self.step(half.state, dt / 2, end).state
-            return self._step(states, dt), float(np.abs(finer.T - states[-1].T).max()) / (1 - 0.5**self.scheme.order)
+            return self._step(states, dt), largest(finer.T - states[-1].T) / (1 - 0.5**self.scheme.order)
         own = self.scheme.stages[-1][-1]
         heat = np.asarray(
             sum(weight / own * state.net for weight, state in zip(self.scheme.error, states, strict=True))
         )
         heat[self.network.given] = 0.0
         error = self.newton.jacobian(end, states[-1].T, 1 / (own * dt)).solve(heat, 0.02)
-        return self._step(states, dt), float(np.abs(error).max())
+        return self._step(states, dt), largest(error)

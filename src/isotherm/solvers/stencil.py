@@ -21,8 +21,9 @@ def add_flows(total: Array, x: Array, links: Array, stride: int) -> None:
     """total += the heat that the links of one axis bring to each node."""
     flow = x[stride:] - x[:-stride]
     flow *= links[:-stride]
-    total[:-stride] += flow
-    total[stride:] -= flow
+    low, high = total[:-stride], total[stride:]
+    low += flow
+    high -= flow
 
 
 def add_conduction(total: Array, x: Array, links: Links, strides: Sequence[int]) -> Array:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, extremes, largest
 from isotherm.model.curves import Ingredient, Mixture
 from isotherm.model.network import Network
 from isotherm.model.patches import numbers
@@ -42,8 +42,9 @@ class Limiter:
     def __call__(self, T: Array, change: Array, storing: bool = False) -> Array:
         """T + change, as far as is safe."""
         network = self.network
-        new = np.clip(T + change, T / 2, 2 * T + 10)
-        share = np.abs(change).max() / T.max()
+        (coldest, hottest), furthest = extremes(T), largest(change)
+        new = T + change if furthest < coldest / 2 else np.clip(T + change, T / 2, 2 * T + 10)
+        share = furthest / max(hottest, 1e-300)
         if storing and network.energy.ingredients and (network.energy.latent or share > 1e-9):
             self._follow(network.energy, T, new)
         if self._potential and share > 0.02:
