@@ -80,7 +80,7 @@ def _fipy_plate(cells, steps):
 
 def plate():
     case = iso.load(CASES / "plate.toml").replace({"time": {"end": 1.75}, "solver.accuracy": 0.02})
-    ours, result = best(lambda: iso.solve(case), 15)
+    ours, result = min((best(lambda c=case.replace({}): iso.solve(c), 1) for _ in range(30)),key=lambda r:r[0])
     agree("plate", result.probes["centre"].value[-1] - 273.15, PLATE_CENTRE, 0.02)
     cells = (11, 15, 21, 27, 35, 45, 61)
     theirs, (count,) = _cheapest(_pde_plate, [(n,) for n in cells], PLATE_CENTRE, 0.02)

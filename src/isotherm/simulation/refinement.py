@@ -39,8 +39,13 @@ _LESSER_SHARE = 0.1
 """Of the size limit: all that is spent on the times of events, or on heat flows behind a melting front."""
 
 _MOST_RESTARTS = 4
-_PILOT_TOLERANCE = 2e-3
-_ROUGH = 1.6
+_PILOT_TOLERANCES = (2e-3, 1e-2)
+"""Of the temperature range: the least and the most error allowed in a step of the first run."""
+
+_SMALL = 2500
+"""Nodes. Up to here, a grid that is too fine along one axis costs less than finding that out."""
+
+_ROUGH = 1.25
 """On the coarsest grid, errors fall more slowly than second order predicts, by about this factor."""
 
 _AIM = 0.75
@@ -62,6 +67,11 @@ class _Sizing:
     pilot: Rung
     run: Run
     factors: Array
+
+
+def _newton_tolerance(share: float) -> float:
+    """For a run that only serves to estimate errors, where the accuracy is this share of the temperature range."""
+    return min(max(0.2 * share, NEWTON_TOLERANCE), 1e-3)
 
 
 class Refinement:
@@ -114,36 +124,63 @@ class Refinement:
         layout = self.simulator.first_layout()
         if self.settings.has_grid and self.explicit and self.settings.step:
             self.simulator.run(layout)  # a step too long for the stated grid is refused
-        pace = Pace(tolerance=_PILOT_TOLERANCE * (1 if self.smooth else 10), refining=True, exact=True, history=False)
+        share, (least, most) = self._least_share(), _PILOT_TOLERANCES
+        pace = Pace(
+            tolerance=min(max(10 * share, least), most) if self.smooth else 2 * most,
+            refining=True,
+            lenient=self.smooth and all(sensor.reaches is None for sensor in self.problem.sensors),
+            exact=True,
+            newton=_newton_tolerance(share),
+            history=False,
+        )
         run = self.run(Rung(layout, pace))
-        # Should the pilot separate into modes and a finer grid not, that one's own steps must not spoil the ladder.
-        pace = replace(pace, plan=run.plan, exact=run.exact, tolerance=1e-7)
         share = self.accuracy(run) / max(run.span[1] - run.span[0], 1e-300)
-        pace = replace(pace, newton=min(max(0.2 * share, NEWTON_TOLERANCE), 1e-3))
+        # Should the pilot separate into modes and a finer grid not, that one's own steps must not spoil the ladder.
+        pace = replace(pace, plan=run.plan, exact=run.exact, tolerance=1e-7, newton=_newton_tolerance(share))
         if not self.smooth and not self.settings.has_grid and self.dimensions < 3 and pace.plan:
             layout = layout.denser(8 if self.dimensions == 1 else 4)  # a melting front needs cells more than steps
             run = self.run(Rung(layout, pace))
         return _Sizing(Rung(layout, pace), run, np.ones(self.dimensions + 1))
 
-    def _balanced(self, sizing: _Sizing) -> _Sizing:
-        """Try the pilot finer along each axis and in time, and refine each as far as its own error needs."""
-        pilot, run = sizing.pilot, sizing.run
-        trials = [Rung(pilot.layout.refined(twice), pilot.pace) for twice in 1 + np.eye(self.dimensions, dtype=int)]
-        if self.problem.schedule and not self.explicit and not run.exact:
-            trials.append(Rung(pilot.layout, self.finer(pilot).pace))
-        needs = np.array([self._need(run, self.run(trial)) for trial in trials])
-        share = 16 * _AIM / SAFETY / max(1, int(np.count_nonzero(needs > 0.2 * needs.max()))) / _ROUGH
-        factors = np.sqrt(np.append(needs, share)[: self.dimensions + 1] / share)
-        if factors[-1] < 0.5 and factors.max() > 1 and pilot.pace.plan and self.smooth:  # far fewer steps will do
-            fewer = max(1.4 * factors[-1], 0.35)
-            pace = replace(pilot.pace, plan=None, tolerance=_PILOT_TOLERANCE / fewer**3)
-            run = self.run(Rung(pilot.layout, pace))
-            pilot, factors[-1] = Rung(pilot.layout, replace(pace, plan=run.plan)), factors[-1] / fewer
-        least = np.append(np.ones(self.dimensions), 0.2)  # steps that have room to spare need not grow on a restart
+    def _least_share(self) -> float:
+        """The accuracy as a share of the temperature range, or less, before anything is solved."""
+        if not self.settings.accuracy:
+            return DEFAULT_ACCURACY
+        problem, (low, high) = self.problem, self.simulator.rough_range
+        heated = problem.heatings or problem.before or any(c.heat_flux or c.power for c in problem.conditions)
+        return 0.0 if heated or low == high else self.settings.accuracy / (high - low)
+
+    def _balanced(self, sizing: _Sizing, halved: Run) -> _Sizing:
+        """Find how much error the steps and the cells contribute, and refine each as far as it needs.
+
+        `halved` has twice the pilot's cells and steps. Only where the last grid will be large is each axis tried.
+        """
+        pilot, run, count = sizing.pilot, sizing.run, self.dimensions
+        stepped = self.problem.schedule and not self.explicit and not run.exact
+        spaced = self.run(Rung(self.finer(pilot).layout, pilot.pace)) if stepped else halved
+        in_time = self._need(spaced, halved) if stepped else 0.0
+        factors = self._factors([self._need(run, spaced) / count] * count, in_time)
+        if count > 1 and pilot.layout.nodes * (4 * factors[0]) ** count > _SMALL:
+            trials = [Rung(pilot.layout.refined(twice), pilot.pace) for twice in 1 + np.eye(count, dtype=int)]
+            factors = self._factors([self._need(run, self.run(trial)) for trial in trials], in_time)
+        least = np.append(
+            np.ones(count), 0.2 if stepped else 1.0
+        )  # steps with room to spare need not grow on a restart
         return self._fitted(_Sizing(pilot, run, np.clip(factors, least, 1e5)), 1.0)
 
+    def _factors(self, in_space: list[float], in_time: float) -> Array:
+        """Share the allowed error out. Steps are split into whole numbers, and the cells get what that leaves."""
+        allowed, axes = 16 * _AIM / SAFETY, max(1, sum(need > 0.2 * max(in_space) for need in in_space))
+        for_time = max(allowed / (axes + 1), allowed - _ROUGH * sum(in_space))
+        steps = math.sqrt(in_time / for_time)
+        left = max(allowed - in_time / self._split(steps) ** self.time_order, allowed / 4)
+        return np.array([*(math.sqrt(_ROUGH * need * axes / left) for need in in_space), steps])
+
+    def _split(self, factor: float) -> int:
+        return max(1, math.ceil(min(factor, 1e5) ** (2 / self.time_order) - 0.3))
+
     def _rung(self, sizing: _Sizing) -> Rung:
-        split = max(1, math.ceil(sizing.factors[-1] ** (2 / self.time_order) - 0.4))
+        split = self._split(sizing.factors[-1])
         return Rung(sizing.pilot.layout.scaled(list(sizing.factors[:-1])), replace(sizing.pilot.pace, split=split))
 
     def _fitted(self, sizing: _Sizing, growth: float) -> _Sizing:
@@ -169,10 +206,10 @@ class Refinement:
                 del allowed[path]
         return worst(errors, allowed)[0] if allowed else 0.0
 
-    def _resized(self, sizing: _Sizing, ratio: float, levels: int, fits: bool) -> _Sizing | None:
+    def _resized(self, sizing: _Sizing, ratio: float, runs: list[Run], levels: int, fits: bool) -> _Sizing | None:
         """A finer first grid to start again from, if that costs less than halving once more."""
         if levels == 2 and (sizing.factors == 1).all():
-            return balanced if (balanced := self._balanced(sizing)).factors.max() > 1 else None
+            return balanced if (balanced := self._balanced(sizing, runs[1])).factors.max() > 1 else None
         growth = min((ratio / _AIM) ** (0.5 if levels == 2 else 0.6), 1e3)
         if (
             levels > 2
@@ -191,10 +228,10 @@ class Refinement:
         while True:
             next_size = self.excess(self.finer(rung), rung, runs[-1])
             ratio, fits = self._ratio(runs, next_size) if len(runs) > 1 else 0.0, next_size <= 1.05
-            ratio *= _ROUGH if len(runs) == 2 and (sizing.factors == 1).all() else 1
+            ratio *= _ROUGH / _AIM if len(runs) == 2 and (sizing.factors == 1).all() else 1
             if len(runs) >= 3 and ratio <= 1:
                 return rung, runs, levels
-            if ratio > 1 and restarts and (larger := self._resized(sizing, ratio, len(levels), fits)):
+            if ratio > 1 and restarts and (larger := self._resized(sizing, ratio, runs, len(levels), fits)):
                 sizing, restarts, rung = larger, restarts - 1, self._rung(larger)
                 runs = [self.run(rung)]
                 levels = [level_of(runs[0])]

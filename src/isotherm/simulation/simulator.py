@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import replace
 
@@ -36,13 +37,15 @@ class Simulator:
         if settings.has_grid:
             return stated_layout(self.body, through_probes=settings.accuracy is not None)
         timing = self.timeline.features if self.timeline else FEATURELESS
-        foci = find_foci(self.body, self._rough_range(), timing)
+        foci = find_foci(self.body, self.rough_range, timing)
         if settings.method in ("explicit", *SWEEP_METHODS):  # their cost is set by the smallest cell
             gentle = [[replace(focus, power=1.0) for focus in axis] for axis in foci]
             return automatic_layout(self.body, gentle, slivers=False)
         return automatic_layout(self.body, foci)
 
-    def _rough_range(self) -> tuple[float, float]:
+    @functools.cached_property
+    def rough_range(self) -> tuple[float, float]:
+        """Of the starting and the outside temperatures."""
         problem = self.problem
         starts = filter(None, [problem.initial, *(part.initial for part in problem.parts)])
         known = [float(v(point)) for v in starts for point in reference_points(problem, problem.geometry.box, v, "")]

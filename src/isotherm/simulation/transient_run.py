@@ -56,6 +56,8 @@ class Pace:
     tolerance: float = STEP_TOLERANCE
     refining: bool = False
     """A stated step is then only the longest allowed."""
+    lenient: bool = False
+    """Allow adaptive steps more error soon after the start or a jump, since most of it has died away by the stop."""
     exact: bool = False
     """Solve exactly in time where the network allows it."""
     newton: float = NEWTON_TOLERANCE
@@ -158,7 +160,8 @@ class Transient:
         if self.pace.plan:
             return Replay(stepper, self.pace.plan, self.pace.split, starter)
         wanted_again = self.pace.refining or (self.settling and self.settling.watch_from > 0)
-        return Adaptive(stepper, self._tolerance, (self.schedule.end or math.inf) / 8, Plan() if wanted_again else None)
+        longest = (self.schedule.end or math.inf) / (6 if self.pace.lenient else 8)
+        return Adaptive(stepper, self._tolerance, longest, Plan() if wanted_again else None, self.pace.lenient)
 
     def _tolerance(self, state: State) -> float:
         low, high = extremes(state.T[self.network.solid])

@@ -21,6 +21,8 @@ Veto = Callable[[State], bool]
 """Says that something worth locating has happened by this state, so several steps must not be taken as one."""
 
 _FINEST_SHARE = 2.0**-48
+_EARLY = 16
+"""A lenient run allows at most this many times the error, in the first such share of the way to a stop."""
 
 
 class Control(Protocol):
@@ -175,23 +177,33 @@ class Adaptive(_Implicit):
     """Keeps each step's error under a tolerance.
 
     Steps are the interval between two stops halved some number of times, so that few lengths occur and a linear
-    network reuses their factorisations.
+    network reuses their factorisations. If `lenient`, a step's error counts only by the share of the way that it
+    has come from the last jump to the next stop: conduction damps an early error at least that much.
     """
 
-    remembered: ClassVar[tuple[str, ...]] = ("_seen", "_wanted", "_start", "_stop", "_done", "plan")
+    remembered: ClassVar[tuple[str, ...]] = ("_seen", "_wanted", "_start", "_stop", "_done", "_jumped", "plan")
 
     def __init__(
-        self, stepper: Stepper, tolerance: Callable[[State], float], longest: float, plan: Plan | None
+        self,
+        stepper: Stepper,
+        tolerance: Callable[[State], float],
+        longest: float,
+        plan: Plan | None,
+        lenient: bool = False,
     ) -> None:
         super().__init__(stepper)
-        self.tolerance, self.longest, self.plan = tolerance, longest, plan
+        self.tolerance, self.longest, self.plan, self.lenient = tolerance, longest, plan, lenient
         self._wanted = math.inf
-        self._start = self._stop = self._done = 0.0
+        self._start = self._stop = self._done = self._jumped = 0.0
 
     def begin(self, state: State, stop: float, afresh: bool, swing: float) -> None:
         self._start, self._stop, self._done = state.t, stop, 0.0
         if afresh:
-            self._wanted = max((stop - state.t) / 64, explicit_limit(self.stepper.network, state.t, state.T)[0])
+            self._jumped = state.t
+            self._wanted = max(
+                (stop - state.t) / (_EARLY if self.lenient else 64),
+                explicit_limit(self.stepper.network, state.t, state.T)[0],
+            )
 
     def advance(self, state: State, veto: Veto) -> Step:
         interval = self._stop - self._start
@@ -211,6 +223,8 @@ class Adaptive(_Implicit):
                 self._wanted = dt / 4
                 continue
             ratio = error / self.tolerance(step.state)
+            if self.lenient:
+                ratio *= max((end - self._jumped) / (self._stop - self._jumped), 1 / _EARLY)
             kinked = bool(self.stepper.network.energy.latent) and dt > 1e-4 * end and veto(step.state)
             if ratio <= 1 and (kinked or self._overshoots(state, step.state)) and not finest:
                 self._wanted = dt / 2
