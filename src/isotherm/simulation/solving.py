@@ -19,6 +19,7 @@ from isotherm.simulation.result import Result
 from isotherm.simulation.run import Progress, Run, silent
 from isotherm.simulation.simulator import Simulator
 from isotherm.simulation.transient_run import Pace
+from isotherm.solvers.heap import keep_freed_memory
 from isotherm.solvers.threads import one_blas_thread
 
 
@@ -66,6 +67,7 @@ def working_on(case: Case) -> Iterator[None]:
         raise CaseError(f"solve takes a Case, not {type(case).__name__}. Read a file with isotherm.load(path).")
     try:
         require_functions(case)
+        keep_freed_memory()
         with one_blas_thread():
             yield
     except CaseError as error:
