@@ -1,18 +1,18 @@
 """Relaxation at the speed of the caches, for networks whose nodes come in long runs with equal coefficients.
 
-A slab is all the nodes with one index along the first axis. `runs[slab, k]` holds the start, length and colour of a
-run in it, and `terms[slab, k]` its coefficients: a constant, its own, then two per axis. Import only for large grids.
+A slab is all the nodes with one index along the first axis. `runs[slab, k]` holds the place in it, the length and the
+colour of a run, and `terms[slab, k]` its coefficients: a constant, its own, then two per axis. Import only for large grids.
 """
 
 from __future__ import annotations
 
-import numpy as np
 from numba import prange
+from numpy import uint64 as u64
 
-from isotherm.arrays import Array, Index
+from isotherm.arrays import Array, Index, Mask
 from isotherm.solvers.compiling import inlined, kernel, signed
 
-_SAME = 1e-10
+SAME = 1e-10
 """Evenly spaced nodes have coefficients that differ by rounding alone."""
 
 
@@ -22,7 +22,7 @@ def _run_end(values: Array, shift: int, start: int, stop: int) -> int:
     if start < shift:
         return min(stop, shift)
     part = values[start - shift : stop - shift]
-    first, allowed = part[0], _SAME * abs(part[0])
+    first, allowed = part[0], SAME * abs(part[0])
     for i in range(part.size):
         if abs(part[i] - first) > allowed:
             return start + i
@@ -50,61 +50,78 @@ def find_runs(
                     own -= weight[start] * (ahead + behind)
                     colour += start % strides[axis - 1] // s if axis else 0
                 terms[slab, count, 0], terms[slab, count, 1] = weight[start] * b[start], own
-                runs[slab, count, 0], runs[slab, count, 1], runs[slab, count, 2] = start, stop - start, colour % 2
+                runs[slab, count, 0], runs[slab, count, 1], runs[slab, count, 2] = (
+                    start % strides[0],
+                    stop - start,
+                    colour % 2,
+                )
                 count += 1
             start = stop
         counts[slab] = count if start >= last else -1
 
 
 @inlined
-def _relax_slab(out: Array, x: Array, runs: Index, terms: Array, strides: Index, every: int, step: int) -> None:
-    """A neighbour beyond the ends of the grid has no coefficient, so any node can stand in for it.
+def _relax_slab(x: Array, old: int, new: int, runs: Index, terms: Array, strides: Index, every: int, step: int) -> None:
+    """From the slab that starts at x[old] to that at x[new].
 
     Unsigned indices spare the compiler a test for negative ones, which would rule out vector instructions.
     """
-    one = np.uint64(1)
     for k in range(len(runs)):
         skip = (runs[k, 2] + step) % 2 if every == 2 else 0
-        start, size = runs[k, 0] + skip, np.uint64(runs[k, 1] - skip)
+        start, size, out = old + runs[k, 0] + skip, u64(runs[k, 1] - skip), u64(new + runs[k, 0] + skip)
         c0, c1, c2, c3 = terms[k, 0], terms[k, 1], terms[k, 2], terms[k, 3]
         c4, c5, c6, c7 = terms[k, 4], terms[k, 5], terms[k, 6], terms[k, 7]
-        up, down = np.uint64(start + strides[0] * (c2 != 0)), np.uint64(start - strides[0] * (c3 != 0))
-        right, left = np.uint64(start + strides[1] * (c4 != 0)), np.uint64(start - strides[1] * (c5 != 0))
-        n, ahead, behind = np.uint64(start), np.uint64(start + (c6 != 0)), np.uint64(start - (c7 != 0))
+        n, up, down = u64(start), u64(start + strides[0]), u64(start - strides[0])
+        right, left, ahead, behind = u64(start + strides[1]), u64(start - strides[1]), u64(start + 1), u64(start - 1)
         if every == 2:
-            for half in range((size + one) >> one):
+            for half in range((size + u64(1)) >> u64(1)):
                 i = half + half
                 near = c0 + c1 * x[n + i] + c6 * x[ahead + i] + c7 * x[behind + i]
-                out[n + i] = near + (c2 * x[up + i] + c3 * x[down + i] + c4 * x[right + i] + c5 * x[left + i])
-        elif strides.size == 2:
-            for i in range(size):
-                out[n + i] = (
-                    c0 + c1 * x[n + i] + c2 * x[up + i] + c3 * x[down + i] + c4 * x[right + i] + c5 * x[left + i]
-                )
+                x[out + i] = near + (c2 * x[up + i] + c3 * x[down + i] + c4 * x[right + i] + c5 * x[left + i])
         else:
             for i in range(size):
                 near = c0 + c1 * x[n + i] + c6 * x[ahead + i] + c7 * x[behind + i]
-                out[n + i] = near + (c2 * x[up + i] + c3 * x[down + i] + c4 * x[right + i] + c5 * x[left + i])
+                x[out + i] = near + (c2 * x[up + i] + c3 * x[down + i] + c4 * x[right + i] + c5 * x[left + i])
+
+
+@inlined
+def _relax_two_rows(x: Array, old: int, new: int, runs: Index, terms: Array, strides: Index) -> None:
+    """The same for two like slabs of a 2D grid. Each is the other's neighbour, which spares a fifth of the loads."""
+    row, one = u64(strides[0]), u64(strides[1])
+    for k in range(len(runs)):
+        c0, c1, c2, c3, c4, c5 = terms[k, 0], terms[k, 1], terms[k, 2], terms[k, 3], terms[k, 4], terms[k, 5]
+        start, out = u64(old + runs[k, 0]), u64(new + runs[k, 0])
+        for i in range(u64(runs[k, 1])):
+            n, m = start + i, start + row + i
+            first = c0 + c1 * x[n] + c2 * x[m] + c3 * x[n - row] + c4 * x[n + one] + c5 * x[n - one]
+            second = c0 + c1 * x[m] + c2 * x[m + row] + c3 * x[n] + c4 * x[m + one] + c5 * x[m - one]
+            x[out + i], x[out + row + i] = first, second
 
 
 @kernel
 def wavefronts(
-    even: Array, odd: Array, bands: Index, steps: int, every: int, runs: Index, terms: Array, counts: Index,
-    strides: Index, watched: Index, first_watched: Index, totals: Array,
+    x: Array, origins: Index, bands: Index, steps: int, every: int, runs: Index, terms: Array, counts: Index,
+    twins: Mask, strides: Index, watched: Index, first_watched: Index, totals: Array,
 ) -> None:  # fmt: skip
     """Take `steps` steps in each band of slabs, each step one slab behind the last, while the slabs are in cache.
 
-    Step s covers the slabs from bands[0] + s × bands[2] to bands[1] + s × bands[3], and goes from `even` to `odd`
-    or back. With `every` = 2 it takes one colour, and the two arrays are the same. Before each step, the `watched`
-    nodes are added to their `totals`.
+    Step s covers the slabs from bands[0] + s × bands[2] to bands[1] + s × bands[3], two at a time, and goes from the
+    field at one of the `origins` in x to that at the other. With `every` = 2 it takes one colour, and the two are the
+    same. A slab that `twins` marks is taken with the next. Before each step, the `watched` nodes are added to their
+    `totals`.
     """
     for band in prange(len(bands)):
         low, high, low_slope, high_slope = bands[band, 0], bands[band, 1], bands[band, 2], bands[band, 3]
-        for front in range(low - steps, high + 2 * steps):
+        for front in range(low - steps, high + 2 * steps, 2):
             for step in range(steps):
-                slab = front - step
-                if low + step * low_slope <= slab < high + step * high_slope:
-                    x, out = (even, odd) if step % 2 == 0 else (odd, even)
-                    _relax_slab(out, x, runs[slab, : counts[slab]], terms[slab], strides, every, step)
-                    for j in range(first_watched[slab], first_watched[slab + 1]):
-                        totals[j] += x[watched[j]]
+                first, last = max(front - step, low + step * low_slope), min(front - step + 2, high + step * high_slope)
+                if first >= last:
+                    continue
+                for j in range(first_watched[first], first_watched[last]):
+                    totals[j] += x[origins[step % 2] + watched[j]]
+                for slab in range(first, last):
+                    old, new = origins[step % 2] + slab * strides[0], origins[1 - step % 2] + slab * strides[0]
+                    if slab + 1 < last and twins[slab]:
+                        _relax_two_rows(x, old, new, runs[slab, : counts[slab]], terms[slab], strides)
+                        break
+                    _relax_slab(x, old, new, runs[slab, : counts[slab]], terms[slab], strides, every, step)

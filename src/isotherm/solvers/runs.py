@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array, Index
+from isotherm.arrays import Array, Index, Mask
 from isotherm.solvers.stencil import KERNEL_NODES, Relaxation
 
 _SHORTEST_MEAN_RUN = 8
@@ -15,6 +16,8 @@ _CACHE = 7e6
 """Bytes that one thread's wavefront may span."""
 
 _DEEPEST = 24
+_PAGE = 512
+"""Floats."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,18 @@ class Runs:
     counts: Index
     strides: Index
 
+    @functools.cached_property
+    def twins(self) -> Mask:
+        """The rows of a 2D grid that have the same runs and terms as the next."""
+        from isotherm.solvers.run_kernels import SAME
+
+        twins, most = np.zeros(self.counts.size, dtype=bool), self.counts.max()
+        if self.strides.size == 2:
+            runs, terms = self.runs[:, :most, :2], self.terms[:, :most]
+            alike = np.abs(terms[1:] - terms[:-1]) <= SAME * np.abs(terms[1:])
+            twins[:-1] = (runs[1:] == runs[:-1]).all(axis=(1, 2)) & alike.all(axis=(1, 2))
+        return twins
+
     def advance(
         self, x: Array, count: int, red_black: bool = False, watched: Index | None = None
     ) -> tuple[Array, Array]:
@@ -35,32 +50,43 @@ class Runs:
         from isotherm.solvers.run_kernels import wavefronts
 
         slabs, slab_size = self.counts.size, int(self.strides[0])
-        watched = np.empty(0, np.intp) if watched is None else watched
-        tally = (watched, watched.searchsorted(np.arange(slabs + 1) * slab_size), np.zeros(watched.size))
+        room, origins, fields = _laid_out(
+            x.reshape(slabs, slab_size), 1 if red_black else 2, self.runs[slabs // 2, 0, 0]
+        )
+        strides = np.append(fields[0].strides[0] // 8, self.strides[1:])
+        rows, places = np.divmod(np.empty(0, np.intp) if watched is None else watched, slab_size)
+        tally = (rows * strides[0] + places, rows.searchsorted(np.arange(slabs + 1)), np.zeros(rows.size))
+        tables = (self.runs, self.terms, self.counts, self.twins & (not red_black), strides)
         threads = max(1, min(get_num_threads(), slabs // 8))
         seams = np.linspace(0, slabs, threads + 1).astype(np.intp)
         # Each band first does what it can alone, a trapezoid; then the wedges left at the seams are filled in.
         trapezoids = np.array([(low, high, low > 0, -int(high < slabs)) for low, high in itertools.pairwise(seams)])
         wedges = np.array([(seam, seam, -1, 1) for seam in seams[1:-1]], np.intp).reshape(-1, 4)
         depth = 2 * max(1, min(_DEEPEST, int(_CACHE / 16 / slab_size), slabs // threads // 2) // 2)
-        even, left = _aligned_copy(x, 0), count * (1 + red_black)
-        odd = even if red_black else _aligned_copy(x, 1024)
+        left = count * (1 + red_black)
         while left:
             steps = min(depth, left)
             for bands in (trapezoids, wedges):
-                wavefronts(
-                    even, odd, bands, steps, 1 + red_black, self.runs, self.terms, self.counts, self.strides, *tally
-                )
+                wavefronts(room, origins, bands, steps, 1 + red_black, *tables, *tally)
             left -= steps
-        return (odd if count % 2 else even), tally[-1]
+        return fields[count % len(fields)].flatten(), tally[-1]
 
 
-def _aligned_copy(x: Array, offset: int) -> Array:
-    """At that many bytes into a page. Two arrays at one offset would stall each other's loads and stores."""
-    room = np.empty(x.size + 512)
-    start = (offset - room.ctypes.data) % 4096 // 8
-    room[start : start + x.size] = x
-    return room[start : start + x.size]
+def _laid_out(slabs: Array, copies: int, aligned: int) -> tuple[Array, Index, list[Array]]:
+    """One or two copies of a field in one array, with where they start and views of them.
+
+    Place `aligned` of every slab starts a cache line. There is a slab of zeros at either end, for the neighbours that
+    the outer nodes lack. The copies lie differently in their pages, or they would stall each other's loads and stores.
+    """
+    stride = -(-slabs.shape[1] // 8) * 8
+    apart = (len(slabs) + 2) * stride // _PAGE * _PAGE + _PAGE + _PAGE // 4
+    room = np.zeros(copies * apart + 8)
+    first = stride + -(room.ctypes.data // 8 + aligned) % 8
+    origins = np.array([first, first + (copies - 1) * apart])
+    fields = [room[at : at + len(slabs) * stride].reshape(-1, stride)[:, : slabs.shape[1]] for at in origins[:copies]]
+    for field in fields:
+        field[:] = slabs
+    return room, origins, fields
 
 
 def find_runs(relax: Relaxation, weight: Array, b: Array) -> Runs | None:
@@ -71,6 +97,6 @@ def find_runs(relax: Relaxation, weight: Array, b: Array) -> Runs | None:
     from isotherm.solvers import run_kernels
 
     slabs, room, strides = weight.size // slab_size, slab_size // _SHORTEST_MEAN_RUN, np.array(relax.strides)
-    found = Runs(np.empty((slabs, room, 3), np.intp), np.zeros((slabs, room, 8)), np.empty(slabs, np.intp), strides)
+    found = Runs(np.zeros((slabs, room, 3), np.intp), np.zeros((slabs, room, 8)), np.empty(slabs, np.intp), strides)
     run_kernels.find_runs(found.runs, found.terms, found.counts, weight, b, relax.ground, relax.links, strides)
     return found if found.counts.min() >= 0 else None
