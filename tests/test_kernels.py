@@ -60,8 +60,8 @@ def test_conduction_relaxation_and_residual(shape):
     assert out == pytest.approx(conducted - ground * x, abs=1e-13)
     assert curvature == pytest.approx(-x @ (conducted - ground * x))
 
-    single = [array.astype(np.float32) for array in (out, x, b, ground, links)]
-    multigrid_kernels.residual(*single, strides)
+    single = [array.astype(np.float32) for array in (out, x, weight[:0], b, ground, links)]
+    kernels.relax(*single, strides, 0.0)
     assert single[0] == pytest.approx(b + conducted - ground * x, abs=1e-5)
 
 
@@ -85,7 +85,7 @@ def test_transfers_are_interpolation_and_its_transpose_on_every_level(shape):
     level = Level(shape, links, np.full(links.shape[1], 0.01, np.float32), np.ones(links.shape[1], bool))
     while level.ground.size > 2:
         coarser, transfer = coarsen(level, patient=False)
-        lines = (transfer.kept, transfer.removed, transfer.below, transfer.to_low, transfer.to_high)
+        lines = (transfer.kept, transfer.removed, transfer.below, transfer.to_low.ravel(), transfer.to_high.ravel())
         fine = level.lined(rng.normal(size=level.ground.size).astype(np.float32), transfer.axis)
         coarse = coarser.lined(rng.normal(size=coarser.ground.size).astype(np.float32), transfer.axis)
         expected = np.zeros_like(fine)
@@ -94,8 +94,8 @@ def test_transfers_are_interpolation_and_its_transpose_on_every_level(shape):
             high = expected[:, line + 1] if line + 1 < fine.shape[1] else 0.0
             expected[:, line] = transfer.to_low[:, slot] * expected[:, line - 1] + transfer.to_high[:, slot] * high
         prolonged, restricted = np.zeros_like(fine), np.empty_like(coarse)
-        multigrid_kernels.prolong(prolonged, coarse, *lines)
-        multigrid_kernels.restrict(restricted, fine, *lines)
+        multigrid_kernels.transfer(prolonged.ravel(), coarse.ravel(), *fine.shape, *lines, False)
+        multigrid_kernels.transfer(fine.ravel(), restricted.ravel(), *fine.shape, *lines, True)
         assert prolonged == pytest.approx(expected, abs=1e-5)
         assert np.vdot(restricted, coarse) == pytest.approx(np.vdot(fine, expected), abs=1e-3)
         level = coarser
@@ -103,7 +103,7 @@ def test_transfers_are_interpolation_and_its_transpose_on_every_level(shape):
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
 @pytest.mark.parametrize("red_black", [False, True])
-@pytest.mark.parametrize("shape", [(41, 64), (27, 3, 80)])
+@pytest.mark.parametrize("shape", [(41, 64), (38, 77), (27, 3, 80)])
 def test_wavefronts_equal_one_step_at_a_time(shape, red_black, threads, monkeypatch):
     monkeypatch.setattr(runs, "KERNEL_NODES", 0)
     monkeypatch.setattr("numba.get_num_threads", lambda: threads)
@@ -111,7 +111,7 @@ def test_wavefronts_equal_one_step_at_a_time(shape, red_black, threads, monkeypa
     links = random_links(shape, rng, blocky=True)
     size, indices = links.shape[1], np.indices(shape).reshape(len(shape), -1)
     ground, b, x = 0.3 * (indices[0] == 0), 2.0 * (indices[0] > 9), rng.uniform(0, 1, size)
-    weight = 0.08 * (indices[-1] < shape[-1] - 1)
+    weight = 0.08 * (indices[-1] < shape[-1] - 1) * ((indices[0] != 20) | (indices[-1] > 30))
     watched = np.sort(rng.choice(size, 90, replace=False))
     relax = stencil.Relaxation(links, ground, strides_of(shape), NO_TIES)
 

@@ -1,12 +1,13 @@
 """Compiled, threaded loops over flat node arrays. They serve any number of axes. Import only for large grids.
 
-Each inner loop runs from 0 over slices, which lets the compiler drop index checks and use vector instructions.
+Unsigned indices spare the compiler a test for negative ones, which would rule out vector instructions.
 """
 
 from __future__ import annotations
 
 import numpy as np
 from numba import prange
+from numpy import uint64 as u64
 
 from isotherm.arrays import Array, Index
 from isotherm.solvers.compiling import inlined, kernel, signed
@@ -21,31 +22,21 @@ _LANES = 64
 @inlined
 def add_chunk_conduction(total: Array, x: Array, links: Array, strides: Index, start: int) -> None:
     """total += Σ link × (neighbour − x), for the nodes from `start` on."""
-    stop = start + total.size
-    here = x[start:stop]
     for axis in range(strides.size):
         s = strides[axis]
-        if start >= s and stop + s <= x.size:
-            ahead, behind = x[start + s : stop + s], x[start - s : stop - s]
-            forward, back = links[axis, start:stop], links[axis, start - s : stop - s]
-            for i in range(total.size):
-                total[i] += forward[i] * (ahead[i] - here[i]) + back[i] * (behind[i] - here[i])
+        if start >= s and start + total.size + s <= x.size:
+            here, ahead, behind = u64(start), u64(start + s), u64(start - s)
+            for i in range(u64(total.size)):
+                own = x[here + i]
+                total[i] += links[axis, here + i] * (x[ahead + i] - own) + links[axis, behind + i] * (
+                    x[behind + i] - own
+                )
         else:
-            for n in range(start, stop):
+            for n in range(start, start + total.size):
                 if n + s < x.size:
                     total[n - start] += links[axis, n] * (x[n + s] - x[n])
                 if n >= s:
                     total[n - start] += links[axis, n - s] * (x[n - s] - x[n])
-
-
-@inlined
-def chunk_residual(total: Array, x: Array, b: Array, ground: Array, links: Array, strides: Index, start: int) -> None:
-    """total = b + conduction − ground × x, for the nodes from `start` on."""
-    stop = start + total.size
-    here, given, grounded = x[start:stop], b[start:stop], ground[start:stop]
-    for i in range(total.size):
-        total[i] = given[i] - grounded[i] * here[i]
-    add_chunk_conduction(total, x, links, strides, start)
 
 
 @kernel
@@ -55,29 +46,36 @@ def add_conduction(total: Array, x: Array, links: Array, strides: Index) -> None
         add_chunk_conduction(total[start : start + CHUNK], x, links, strides, start)
 
 
+@inlined
+def _relax_lane(
+    out: Array, x: Array, weight: Array, b: Array, ground: Array, links: Array, strides: Index, limit: float,
+    first: int, last: int,
+) -> int:  # fmt: skip
+    buffer, moving = np.empty(CHUNK, x.dtype), 0
+    for start in range(first, last, CHUNK):
+        total, n, size = buffer[: min(CHUNK, last - start)], u64(start), u64(min(CHUNK, last - start))
+        for i in range(size):
+            total[i] = b[n + i] - ground[n + i] * x[n + i]
+        add_chunk_conduction(total, x, links, strides, start)
+        for i in range(size if weight.size else u64(0)):
+            change = total[i] * weight[n + i]
+            moving += abs(change) >= limit
+            total[i] = x[n + i] + change
+        for i in range(size):
+            out[n + i] = total[i]
+    return moving
+
+
 @kernel
 def relax(
     out: Array, x: Array, weight: Array, b: Array, ground: Array, links: Array, strides: Index, limit: float
 ) -> int:
     """out = x + weight × (b + conduction − ground × x). Returns how many nodes change by `limit` or more.
 
-    `out` may be `x` itself if no two neighbours both have a weight.
+    `out` may be `x` itself if no two neighbours both have a weight. With `weight` empty, out is the bracket alone.
     """
     moving = 0
     for lane in prange(_LANES):
-        buffer = np.empty(CHUNK, x.dtype)
-        first: int = signed(lane) * x.size // _LANES
-        last: int = (signed(lane) + 1) * x.size // _LANES
-        for start in range(first, last, CHUNK):
-            stop = min(start + CHUNK, last)
-            total, here, new, weighted = buffer[: stop - start], x[start:stop], out[start:stop], weight[start:stop]
-            chunk_residual(total, x, b, ground, links, strides, start)
-            count = 0
-            for i in range(total.size):
-                change = total[i] * weighted[i]
-                count += abs(change) >= limit
-                total[i] = here[i] + change
-            for i in range(total.size):
-                new[i] = total[i]
-            moving += count
+        first, last = signed(lane) * x.size // _LANES, (signed(lane) + 1) * x.size // _LANES
+        moving += _relax_lane(out, x, weight, b, ground, links, strides, limit, first, last)
     return moving

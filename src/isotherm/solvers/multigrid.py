@@ -37,9 +37,18 @@ class _Stage:
             where=level.free & (level.diagonal > 0),
         )
         self.x, self.work = np.empty_like(self.weight), np.empty_like(self.weight)
-        self.lined = level.lined(self.x, transfer.axis).shape
-        self.coarse = np.empty((self.lined[0], transfer.kept.size, self.lined[2]), np.float32)
-        self.lines = (transfer.kept, transfer.removed, transfer.below, transfer.to_low, transfer.to_high)
+        before, along, after = level.lined(self.x, transfer.axis).shape
+        self.coarse = np.empty(before * transfer.kept.size * after, np.float32)
+        self.lines = (
+            before,
+            along,
+            after,
+            transfer.kept,
+            transfer.removed,
+            transfer.below,
+            transfer.to_low.ravel(),
+            transfer.to_high.ravel(),
+        )
 
 
 class Multigrid:
@@ -74,10 +83,9 @@ class Multigrid:
             return self._coarsest(b.astype(float), 0.0).astype(np.float32)
         stage = self.stages[depth]
         np.multiply(stage.weight, b, out=stage.x)
-        multigrid_kernels.residual(stage.work, stage.x, b, *stage.operator)
-        multigrid_kernels.restrict(stage.coarse, stage.work.reshape(stage.lined), *stage.lines)
-        correction = self.cycle(stage.coarse.ravel(), depth + 1).reshape(stage.coarse.shape)
-        multigrid_kernels.prolong(stage.x.reshape(stage.lined), correction, *stage.lines)
+        kernels.relax(stage.work, stage.x, stage.weight[:0], b, *stage.operator, 0.0)
+        multigrid_kernels.transfer(stage.work, stage.coarse, *stage.lines, True)
+        multigrid_kernels.transfer(stage.x, self.cycle(stage.coarse, depth + 1), *stage.lines, False)
         kernels.relax(stage.work, stage.x, stage.weight, b, *stage.operator, 0.0)
         return np.asarray(stage.work)
 

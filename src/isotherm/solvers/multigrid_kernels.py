@@ -1,85 +1,81 @@
-"""The compiled passes of a multigrid cycle. Import only for large grids.
+"""The compiled transfers between the levels of a multigrid cycle. Import only for large grids.
 
-Transfers see each array as [before, along, after], where `along` is the axis being coarsened. Removed line
+They see each flat array as [before, along, after], where `along` is the axis being coarsened. Removed line
 `removed[s]` lies between coarse lines `below[s]` and `below[s] + 1`, and `to_low` and `to_high` are its weights.
 """
 
 from __future__ import annotations
 
 from numba import prange
+from numpy import uint64 as u64
 
 from isotherm.arrays import Array, Index
 from isotherm.solvers.compiling import inlined, kernel, signed
-from isotherm.solvers.kernels import CHUNK, chunk_residual
+
+_TILE = 512
+"""Entries along `after` in one task, at most."""
+
+Lines = tuple[Index, Index, Index, Array, Array]
+"""kept, removed, below, to_low, to_high"""
 
 
 @inlined
-def _tile(task: int, after: int) -> tuple[int, int, int]:
-    """A task's index before the axis, and its range after it."""
-    tiles = (after + CHUNK // 2 - 1) // (CHUNK // 2)
-    tile = task % tiles
-    return task // tiles, tile * after // tiles, (tile + 1) * after // tiles
-
-
-@kernel
-def restrict(
-    coarse: Array, fine: Array, kept: Index, removed: Index, below: Index, to_low: Array, to_high: Array
-) -> None:
-    """Each kept line takes its own residual and its shares of the removed lines beside it."""
-    before, lines, after = coarse.shape
-    for task in prange(before * ((after + CHUNK // 2 - 1) // (CHUNK // 2))):
-        b, first, last = _tile(signed(task), after)
-        if after == 1:
-            for c in range(lines):
-                coarse[b, c, 0] = fine[b, kept[c], 0]
-            for s in range(removed.size):
-                coarse[b, below[s], 0] += to_low[b, s, 0] * fine[b, removed[s], 0]
-                coarse[b, min(below[s] + 1, lines - 1), 0] += to_high[b, s, 0] * fine[b, removed[s], 0]
-            continue
-        for c in range(lines):
-            target, source = coarse[b, c, first:last], fine[b, kept[c], first:last]
-            for a in range(target.size):
-                target[a] = source[a]
-        for s in range(removed.size):
-            source = fine[b, removed[s], first:last]
-            _add_product(coarse[b, below[s], first:last], to_low[b, s, first:last], source)
-            _add_product(coarse[b, min(below[s] + 1, lines - 1), first:last], to_high[b, s, first:last], source)
-
-
-@kernel
-def prolong(
-    fine: Array, coarse: Array, kept: Index, removed: Index, below: Index, to_low: Array, to_high: Array
-) -> None:
-    """Add the interpolated coarse correction: the transpose of `restrict`."""
-    before, lines, after = coarse.shape
-    for task in prange(before * ((after + CHUNK // 2 - 1) // (CHUNK // 2))):
-        b, first, last = _tile(signed(task), after)
-        if after == 1:
-            for c in range(lines):
-                fine[b, kept[c], 0] += coarse[b, c, 0]
-            for s in range(removed.size):
-                low, high = coarse[b, below[s], 0], coarse[b, min(below[s] + 1, lines - 1), 0]
-                fine[b, removed[s], 0] += to_low[b, s, 0] * low + to_high[b, s, 0] * high
-            continue
-        for c in range(lines):
-            target, source = fine[b, kept[c], first:last], coarse[b, c, first:last]
-            for a in range(target.size):
-                target[a] += source[a]
-        for s in range(removed.size):
-            target = fine[b, removed[s], first:last]
-            _add_product(target, to_low[b, s, first:last], coarse[b, below[s], first:last])
-            _add_product(target, to_high[b, s, first:last], coarse[b, min(below[s] + 1, lines - 1), first:last])
+def _pass_tile(fine: Array, coarse: Array, shape: tuple[int, int, int], lines: Lines, task: int, down: bool) -> None:
+    (_, along, after), (kept, removed, below, to_low, to_high) = shape, lines
+    tiles = (after + _TILE - 1) // _TILE
+    before, tile = divmod(task, tiles)
+    first = tile * after // tiles
+    size = u64((tile + 1) * after // tiles - first)
+    for line in range(kept.size):
+        f, c = u64((before * along + kept[line]) * after + first), u64((before * kept.size + line) * after + first)
+        for i in range(size):
+            if down:
+                coarse[c + i] = fine[f + i]
+            else:
+                fine[f + i] += coarse[c + i]
+    for s in range(removed.size):
+        f, w = u64((before * along + removed[s]) * after + first), u64((before * removed.size + s) * after + first)
+        low = u64((before * kept.size + below[s]) * after + first)
+        high = low + u64(after * (below[s] + 1 < kept.size))
+        for i in range(size):
+            if down:
+                coarse[low + i] += to_low[w + i] * fine[f + i]
+                coarse[high + i] += to_high[w + i] * fine[f + i]
+            else:
+                fine[f + i] += to_low[w + i] * coarse[low + i] + to_high[w + i] * coarse[high + i]
 
 
 @inlined
-def _add_product(target: Array, first: Array, second: Array) -> None:
-    for a in range(target.size):
-        target[a] += first[a] * second[a]
+def _pass_row(fine: Array, coarse: Array, along: int, lines: Lines, row: int, down: bool) -> None:
+    """The same where `after` is 1."""
+    kept, removed, below, to_low, to_high = lines
+    f, c, w = u64(row * along), u64(row * kept.size), u64(row * removed.size)
+    for line in range(u64(kept.size)):
+        if down:
+            coarse[c + line] = fine[f + u64(kept[line])]
+        else:
+            fine[f + u64(kept[line])] += coarse[c + line]
+    for s in range(u64(removed.size)):
+        node, low, high = f + u64(removed[s]), c + u64(below[s]), c + u64(min(below[s] + 1, kept.size - 1))
+        if down:
+            coarse[low] += to_low[w + s] * fine[node]
+            coarse[high] += to_high[w + s] * fine[node]
+        else:
+            fine[node] += to_low[w + s] * coarse[low] + to_high[w + s] * coarse[high]
 
 
 @kernel
-def residual(out: Array, x: Array, b: Array, ground: Array, links: Array, strides: Index) -> None:
-    """out = b + conduction − ground × x."""
-    for chunk in prange((x.size + CHUNK - 1) // CHUNK):
-        start = signed(chunk) * CHUNK
-        chunk_residual(out[start : start + CHUNK], x, b, ground, links, strides, start)
+def transfer(
+    fine: Array, coarse: Array, before: int, along: int, after: int, kept: Index, removed: Index, below: Index,
+    to_low: Array, to_high: Array, down: bool,
+) -> None:  # fmt: skip
+    """Going `down`, each coarse line takes its own residual and its shares of the removed lines beside it.
+
+    Going up is the transpose: the interpolated coarse correction is added to `fine`.
+    """
+    for task in prange(before * ((after + _TILE - 1) // _TILE)):
+        lines = (kept, removed, below, to_low, to_high)
+        if after == 1:
+            _pass_row(fine, coarse, along, lines, signed(task), down)
+        else:
+            _pass_tile(fine, coarse, (before, along, after), lines, signed(task), down)

@@ -1,7 +1,8 @@
 """Relaxation at the speed of the caches, for networks whose nodes come in long runs with equal coefficients.
 
 A slab is all the nodes with one index along the first axis. `runs[slab, k]` holds the place in it, the length and the
-colour of a run, and `terms[slab, k]` its coefficients: a constant, its own, then two per axis. Import only for large grids.
+colour of a run, and `terms[slab, k]` its coefficients: a constant, its own, then two per axis.
+Import only for large grids.
 """
 
 from __future__ import annotations
