@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -73,8 +74,13 @@ class Section(BaseModel):
         return ((name, getattr(self, name)) for name in type(self).model_fields if name in self.model_fields_set)
 
 
+@functools.cache
+def _keys_by_name(section: type[Section]) -> dict[str, str]:
+    return {name: field.alias or name for name, field in section.model_fields.items()}
+
+
 def keys_of(section: type[Section]) -> list[str]:
-    return [field.alias or name for name, field in section.model_fields.items()]
+    return list(_keys_by_name(section).values())
 
 
 def sections(base: type[Section] = Section) -> Iterator[type[Section]]:
@@ -140,6 +146,8 @@ def _key_advice(key: str, keys: list[str]) -> str:
 
 def as_data(value: Any, depth: int = 0) -> Any:
     """A section as the nested dicts and lists that a case file holds. Keys that were not given are left out."""
+    if type(value) in (str, float):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, str | float):
@@ -149,8 +157,9 @@ def as_data(value: Any, depth: int = 0) -> Any:
     if isinstance(value, int) and value.bit_length() > 63:
         return float(value) if value.bit_length() < 1024 else math.inf if value > 0 else -math.inf
     if isinstance(value, Section):
-        fields = type(value).model_fields
-        value = {fields[name].alias or name: held for name, held in value.__repr_args__() if held is not None}
+        given, keys = value.model_fields_set, _keys_by_name(type(value))
+        pairs = ((key, getattr(value, name)) for name, key in keys.items() if name in given)
+        return {key: as_data(held, depth + 1) for key, held in pairs if held is not None}
     if isinstance(value, Mapping):
         return {str(as_data(key)): as_data(held, depth + 1) for key, held in value.items()}
     return [as_data(held, depth + 1) for held in value] if isinstance(value, list | tuple | range) else value

@@ -58,11 +58,14 @@ class Surface:
 
 def contract(blocks: Array, matrices: Sequence[Array], out: Array | None = None) -> Array:
     """Σ blocks[a, b, …] · matrices[0][i, a] · matrices[1][j, b] · …, for every i, j, …; into a flat `out` if given."""
-    for number, matrix in enumerate(matrices, 1):
-        rows, shape = blocks.reshape(len(blocks), -1).T, (*blocks.shape[1:], len(matrix))
-        target = out.reshape(len(rows), -1) if out is not None and number == len(matrices) else None
-        blocks = (np.matmul if len(blocks) > 1 else np.multiply)(rows, matrix.T, out=target).reshape(shape)
-    return blocks
+    *first, last = matrices
+    for matrix in first:
+        blocks = blocks.reshape(matrix.shape[1], -1).T.dot(matrix.T)
+    rows = blocks.reshape(last.shape[1], -1).T
+    target = None if out is None else out.reshape(len(rows), -1)
+    outer = rows.shape[1] == 1 and len(rows) > 100  # which BLAS is slow at
+    product = np.multiply(rows, last.T, out=target) if outer else rows.dot(last.T, target)
+    return np.asarray(product.reshape([len(matrix) for matrix in matrices]))
 
 
 def slabs(blocks: Mask, axis: int) -> Mask:
@@ -127,16 +130,17 @@ class Body:
     def _problems(self) -> list[Problem]:
         return [self.problem, *filter(None, [self.problem.before])]
 
-    def position_values(self) -> list[tuple[Value, Box]]:
-        """Every value that may depend on position, with the box it applies in."""
+    @functools.cached_property
+    def varying(self) -> list[tuple[Value, Box]]:
+        """Every input and starting temperature that is not a constant, with the box it applies in."""
         starts = [(self.problem.initial, self.geometry.box), *((p.initial, p.box) for p in self.problem.parts)]
-        return [*(pair for p in self._problems() for pair in placed_inputs(p)), *((v, box) for v, box in starts if v)]
+        inputs = [pair for problem in self._problems() for pair in placed_inputs(problem)]
+        return [(value, box) for value, box in (*inputs, *starts) if value and value.variables]
 
     def _jumps(self, axis: int) -> Array:
         if self.problem.settings.nodes:
             return np.empty(0)
-        values = self.position_values()
-        jumps = find_features(self.problem, values, self.geometry.axes[axis], self.geometry.box[axis]).jumps
+        jumps = find_features(self.problem, self.varying, self.geometry.axes[axis], self.geometry.box[axis]).jumps
         return jumps if jumps.size <= _MOST_JUMPS else np.empty(0)
 
     def _planes(self, axis: int) -> Array:

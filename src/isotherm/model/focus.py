@@ -187,7 +187,7 @@ class _Survey:
     def peaks(self, axis: int) -> Iterator[Focus]:
         """Narrow features of values that depend on position."""
         geometry = self.body.geometry
-        found = find_features(self.problem, self.body.position_values(), geometry.axes[axis], geometry.box[axis])
+        found = find_features(self.problem, self.body.varying, geometry.axes[axis], geometry.box[axis])
         for number in found.widths.argsort()[:_MOST_PEAKS]:
             if found.widths[number] < np.ptp(geometry.box[axis]) / 3:
                 yield Focus(float(found.places[number]), float(found.widths[number]), cells=2.0)

@@ -29,20 +29,29 @@ class Share:
     ) -> None:
         self.grid, self.side = grid, side
         """2 × axis + end."""
-        self._blocks, self._weights = blocks * scale, weights
-        self._rows = [w.size.dot(slabs(blocks, a)).nonzero()[0] for a, w in enumerate(weights)]
-        size = self._contracted([w.size for w in weights])
-        self._kept: Nodes = slice(None) if np.count_nonzero(size) == size.size else size.nonzero()[0]
-        self.size: Array = size[self._kept]
+        self._blocks, self._weights, self._scale = blocks, weights, scale
+        self._kept: Nodes = slice(None)
+        chosen = blocks.nonzero()
+        if chosen[0].size == 1:
+            columns = [w.size[:, at.item()] for w, at in zip(weights, chosen, strict=True)]
+            self._rows = [column.nonzero()[0] for column in columns]
+            factors = [column[rows] for column, rows in zip(columns, self._rows, strict=True)]
+            self.size: Array = functools.reduce(np.multiply.outer, factors[1:], factors[0] * scale).ravel()
+        else:
+            self._rows = [w.size.dot(slabs(blocks, a)).nonzero()[0] for a, w in enumerate(weights)]
+            size = self._contracted([w.size for w in weights])
+            self._kept = slice(None) if size.all() else size.nonzero()[0]
+            self.size = size[self._kept]
         self.nodes: Nodes = slice(None)
         if self.size.size < grid.size:
             nodes = self._rows[0]
             for rows, count in zip(self._rows[1:], grid.shape[1:], strict=True):
-                nodes = np.add.outer(nodes * count, rows)
+                nodes = (nodes * count)[..., None] + rows
             self.nodes = nodes.ravel()[self._kept]
 
     def _contracted(self, matrices: Sequence[Array]) -> Array:
-        return contract(self._blocks, [m.take(rows, 0) for m, rows in zip(matrices, self._rows, strict=True)]).ravel()
+        used = [matrix.take(rows, 0) for matrix, rows in zip(matrices, self._rows, strict=True)]
+        return contract(self._blocks * self._scale, used).ravel()
 
     def centroids(self, axis: int) -> Array:
         matrices = [w.moment() if a == axis else w.size for a, w in enumerate(self._weights)]

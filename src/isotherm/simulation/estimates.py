@@ -71,8 +71,7 @@ def _skipped_at_jumps(body: Body) -> float:
 
 def noise(run: Run, path: Path) -> float:
     """What rounding and the tolerances of Newton's method and the linear solver leave in a result."""
-    network = run.instruments.model.network
-    share = 1e-9 if network.linear and run.iterations is None else 1e-7
+    share = 1e-9 if run.instruments.model.network.linear and run.iterations is None else 1e-7
     kelvin = share * (run.span[1] - run.span[0]) + 1e-13 * run.span[1] + run.unsolved
     if path in run.events:
         return 2e-5 * run.events[path]  # how finely it is located
@@ -80,8 +79,7 @@ def noise(run: Run, path: Path) -> float:
         skipped *= float(np.ptp(run.series.get(path, 0.0)))
     if not is_flow(path):
         return kelvin + skipped
-    surface = run.instruments.model.surfaces.get(path[1]) if path[0] == "boundaries" else None
-    links = network.links[:, surface.nodes].sum() if surface else 0.0
+    links = run.instruments.surfaces[path[1]].links if path[0] == "boundaries" else 0.0
     return float(10 * share * largest(run.largest_flow) + 1e-15 * run.span[1] * links + skipped)
 
 

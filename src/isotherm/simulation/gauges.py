@@ -121,13 +121,14 @@ class Gauges:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.thermometers = [Thermometer(model, sensor) for sensor in model.problem.sensors]
-        self.volume = float(model.block_volumes[model.body.solid].sum())
+        self._solid = model.body.solid.ravel() * 1.0
+        self.volume = float(self._solid.dot(model.block_volumes.ravel()))
         self._melts = [
             (volume_patch(model.grid, b), melting_span(s.melting)) for s, b in model.substances.items() if s.melting
         ]
 
     def mean(self, T: Array) -> float:
-        return float(self.model.integrals(T)[self.model.body.solid].sum()) / self.volume
+        return float(self._solid.dot(self.model.integrals(T).ravel())) / self.volume
 
     def mean_at_start(self, bulk: Array) -> float:
         body = self.model.body

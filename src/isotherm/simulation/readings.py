@@ -46,8 +46,10 @@ class Instruments:
             found["probes", sensor.name, "value"] = value
         walls = self.walls(state) if self.walls else {}
         for name, heat in surface_heat(model, self.surfaces, walls, state.t, inside).items():
-            found |= {("along", name, mode): values for mode, values in heat.items()}
-            found |= {("boundaries", name, key): value for key, value in self._totals(name, T, heat).items()}
+            for mode, values in heat.items():
+                found["along", name, mode] = values
+            for key, value in self._totals(name, T, heat).items():
+                found["boundaries", name, key] = value
         for crossing in self.crossings:
             found |= {("contacts", crossing.joint.name, key): value for key, value in crossing(T).items()}
         if (molten := self.gauges.liquid_fraction(inside)) is not None:
@@ -57,7 +59,7 @@ class Instruments:
     def _totals(self, name: str, T: Array, heat: dict[str, Array]) -> dict[str, float]:
         gauge = self.surfaces[name]
         local = T[gauge.nodes]
-        modes = {mode: float(heat[mode].sum()) if mode in heat else 0.0 for mode in MODES}
+        modes = {mode: float(np.add.reduce(heat[mode])) if mode in heat else 0.0 for mode in MODES}
         low, high = extremes(local) if local.size else (np.nan, np.nan)
         mean = float(gauge.areas.dot(local)) / gauge.patch.total if local.size else np.nan
         temperatures = {"min_temperature": low, "max_temperature": high, "mean_temperature": mean}

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.case.resolve_run import SWEEP_METHODS
 from isotherm.model.grading import Layout
 from isotherm.model.loads import MOST_COUPLED
@@ -67,6 +67,10 @@ class _Sizing:
     pilot: Rung
     run: Run
     factors: Array
+
+    @property
+    def is_pilot(self) -> bool:
+        return all(factor == 1 for factor in self.factors.tolist())
 
 
 def _newton_tolerance(share: float) -> float:
@@ -194,21 +198,18 @@ class Refinement:
                 return grown
             growth *= 0.93
 
-    def _ratio(self, runs: list[Run], next_size: float) -> float:
-        """The worst error over its allowance: predicted for the third run, or else found for the last."""
-        if len(runs) == 2:
-            return self._need(runs[0], runs[1]) * SAFETY / 16
-        run, errors = runs[-1], estimate(runs, self.smooth)
+    def _ratio(self, run: Run, errors: dict[Path, Array], next_size: float) -> float:
+        """The worst error over its allowance, of those that a finer grid is worth solving for."""
         allowed = allowances(run, self.accuracy(run))
         for path in list(allowed):
             lesser = path in run.events or (is_flow(path) and not self.smooth)
-            if (lesser and next_size > _LESSER_SHARE) or np.nanmax(errors[path], initial=0.0) < 3 * noise(run, path):
+            if (lesser and next_size > _LESSER_SHARE) or largest(np.fmax(errors[path], 0.0)) < 3 * noise(run, path):
                 del allowed[path]
         return worst(errors, allowed)[0] if allowed else 0.0
 
     def _resized(self, sizing: _Sizing, ratio: float, runs: list[Run], levels: int, fits: bool) -> _Sizing | None:
         """A finer first grid to start again from, if that costs less than halving once more."""
-        if levels == 2 and (sizing.factors == 1).all():
+        if levels == 2 and sizing.is_pilot:
             return balanced if (balanced := self._balanced(sizing, runs[1])).factors.max() > 1 else None
         growth = min((ratio / _AIM) ** (0.5 if levels == 2 else 0.6), 1e3)
         if (
@@ -221,33 +222,36 @@ class Refinement:
         larger = self._fitted(sizing, growth * reached)
         return larger if larger.factors.max() > sizing.factors.max() * reached * min(growth * 0.99, 1.25) else None
 
-    def _climb(self) -> tuple[Rung, list[Run], list[Level]]:
-        """Halve until the errors are allowed."""
+    def _climb(self) -> tuple[Rung, list[Run], list[Level], dict[Path, Array]]:
+        """Halve until the errors are allowed. Gives the last rung, runs and errors, and the levels on the way."""
         sizing, restarts = self._pilot(), 0 if self.settings.has_grid else _MOST_RESTARTS
         rung, runs, levels = sizing.pilot, [sizing.run], [level_of(sizing.run)]
         while True:
-            next_size = self.excess(self.finer(rung), rung, runs[-1])
-            ratio, fits = self._ratio(runs, next_size) if len(runs) > 1 else 0.0, next_size <= 1.05
-            ratio *= _ROUGH / _AIM if len(runs) == 2 and (sizing.factors == 1).all() else 1
-            if len(runs) >= 3 and ratio <= 1:
-                return rung, runs, levels
+            finer = self.finer(rung)
+            next_size, ratio, errors = self.excess(finer, rung, runs[-1]), 0.0, {}
+            if len(runs) == 2:  # predicted for the third
+                ratio = self._need(*runs) * SAFETY / 16 * (_ROUGH / _AIM if sizing.is_pilot else 1)
+            elif len(runs) == 3:
+                errors = estimate(runs, self.smooth)
+                if (ratio := self._ratio(runs[-1], errors, next_size)) <= 1:
+                    return rung, runs, levels, errors
+            fits = next_size <= 1.05
             if ratio > 1 and restarts and (larger := self._resized(sizing, ratio, runs, len(levels), fits)):
                 sizing, restarts, rung = larger, restarts - 1, self._rung(larger)
                 runs = [self.run(rung)]
                 levels = [level_of(runs[0])]
                 continue
             if not fits:
-                return rung, runs, levels
-            rung = self.finer(rung)
+                return rung, runs, levels, estimate(runs, self.smooth) if len(runs) == 2 else errors
+            rung = finer
             if len(runs) > 1 or self.excess(self.finer(rung), sizing.pilot, sizing.run) > 0.5:  # it may be the last
                 rung = Rung(rung.layout, replace(rung.pace, history=True, newton=NEWTON_TOLERANCE))
             runs = [*runs[-2:], self.run(rung)]
             levels.append(level_of(runs[-1]))
 
     def refine(self) -> tuple[Run, Evidence]:
-        rung, runs, levels = self._climb()
+        rung, runs, levels, errors = self._climb()
         run, accuracy = runs[-1], self.accuracy(runs[-1])
-        errors = estimate(runs, self.smooth) if len(runs) > 1 else {}
         ratio, path = worst(errors, allowances(run, accuracy)) if errors else (math.inf, ())
         warnings = [self._shortfall(run, errors, path, accuracy)] if ratio > 1 else []
         if self.sweeps:

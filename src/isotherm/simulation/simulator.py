@@ -65,16 +65,16 @@ class Simulator:
         pace = pace or Pace()
         folder = self.checkpoints.scratch if self.checkpoints else None
         transient = Transient(model, self.timeline, pace, self.progress, folder)
-        run = self._march(transient, f"{layout.shape} {pace}")
+        run = self._march(transient, layout.shape, pace)
         if transient.settling and transient.settled_unwatched:
             again = Transient(model, self.timeline, replace(pace, plan=run.plan), self.progress, folder)
             again.settling = replace(transient.settling, watch_from=0.0, time=None)
-            run = self._march(again, f"{layout.shape} {pace} again")
+            run = self._march(again, layout.shape, pace, "again")
         return run
 
-    def _march(self, transient: Transient, description: str) -> Run:
+    def _march(self, transient: Transient, *identity: object) -> Run:
         try:
-            self.latest = transient.run(self.checkpoints.of_run(description) if self.checkpoints else None)
+            self.latest = transient.run(self.checkpoints.of_run(str(identity)) if self.checkpoints else None)
         except (KeyboardInterrupt, SolverError, CaseError) as cause:
             # After an interrupt, a coarser run that reached the end is worth more than the start of a finer one.
             if self.latest is None or not isinstance(cause, KeyboardInterrupt):

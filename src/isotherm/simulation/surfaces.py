@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -35,6 +36,11 @@ class SurfaceGauge:
         self.keys, self._slots = grouped(_keys(self.patch))
         self.areas = np.bincount(self._slots, self.patch.size)
         self.nodes = self.keys % model.grid.size
+
+    @functools.cached_property
+    def links(self) -> float:
+        """About the conductance from the surface inward."""
+        return float(self.model.network.links.take(self.nodes, 1).sum())
 
     def gathered(self, patch: Patch, part: slice, heat: Array) -> Array:
         """The heat of some entries of a load's patch, at this gauge's entries."""

@@ -110,7 +110,7 @@ class Validity:
                 )
         for load, seen in self._loads:
             found += [sampled.value.range_warning("T", seen.low, seen.high) for sampled in load.inputs]
-        for value, box in (pair for pair in self.model.body.position_values() if pair[0].variables):
+        for value, box in self.model.body.varying:
             spans = {**dict(zip(problem.geometry.axes, box, strict=True)), "t": (0.0, self._latest)}
             found += [value.range_warning(name, *spans[name]) for name in value.variables - {"T"}]
         if self.whole.high > _IMPLAUSIBLY_HOT and self.enforced:

@@ -60,7 +60,7 @@ class Direct:
 
         def solve(excess: Array, share: float) -> Array:
             change = solve_unknowns(excess[self.unknowns])
-            return (change if self.count == self.size else np.concatenate([change, _NO_CHANGE]))[self.number]
+            return (change if self.count == self.size else np.concatenate([change, _NO_CHANGE])).take(self.number)
 
         return solve
 
