@@ -84,7 +84,7 @@ def test_transfers_are_interpolation_and_its_transpose_on_every_level(shape):
     links = random_links(shape, rng).astype(np.float32)
     level = Level(shape, links, np.full(links.shape[1], 0.01, np.float32), np.ones(links.shape[1], bool))
     while level.ground.size > 2:
-        coarser, transfer = coarsen(level, patient=False)
+        coarser, transfer = coarsen(level, 0.08)
         lines = (transfer.kept, transfer.removed, transfer.below, transfer.to_low.ravel(), transfer.to_high.ravel())
         fine = level.lined(rng.normal(size=level.ground.size).astype(np.float32), transfer.axis)
         coarse = coarser.lined(rng.normal(size=coarser.ground.size).astype(np.float32), transfer.axis)

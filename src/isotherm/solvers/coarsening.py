@@ -17,7 +17,7 @@ from isotherm.arrays import Array, Index, Mask
 from isotherm.model.network import Links, strides_of
 from isotherm.solvers.stencil import link_sums
 
-_STRONG = 0.65
+_STRONG = 0.25
 """An axis is strong at a node if it has this much of its even share of the node's conductance."""
 
 _TINY = np.float32(1e-36)
@@ -71,57 +71,57 @@ def _alternate(strong: Mask) -> Index:
 
 
 def choose_lines(level: Level, least: float) -> tuple[int, Index]:
-    """The axis that can lose the largest share of its lines, and those lines; weak ones too, to make up `least`."""
+    """The axis whose strong lines are the most and strongest, and every other one; weak ones too, to make up `least`."""
     axes = [axis for axis, count in enumerate(level.shape) if count > 1]
     strengths = {axis: _strengths(level, axis) for axis in axes}
     threshold = _STRONG / len(axes)
     while True:
         choices = [(axis, _alternate(strengths[axis] >= threshold)) for axis in axes]
-        axis, removed = max(choices, key=lambda choice: choice[1].size / (level.shape[choice[0]] - 1))
+        axis, removed = max(choices, key=lambda choice: (strengths[choice[0]][choice[1]] + 1e-6).sum() / (level.shape[choice[0]] - 1))
         if removed.size >= least * level.shape[axis] or threshold < 0:
             return axis, removed
         threshold = threshold * 0.7 if threshold > 1e-9 else -1.0
 
 
-def coarsen(level: Level, patient: bool) -> tuple[Level, Transfer]:
-    """A `patient` step may remove very few lines: that costs memory, but saves cycles on a steeply graded grid."""
-    axis, removed = choose_lines(level, 0.005 if patient else 0.08)
+def coarsen(level: Level, least: float) -> tuple[Level, Transfer]:
+    """At least that share of the lines of one axis is removed."""
+    axis, removed = choose_lines(level, least)
     kept = np.delete(np.arange(level.shape[axis]), removed)
     below = removed - 1 - np.arange(removed.size)
-    above = np.minimum(below + 1, kept.size - 1)
+    gone, before, stay, lower, upper = map(_sliced, (removed, removed - 1, kept, below, np.minimum(below + 1, kept.size - 1)))
 
-    def on(lines: Index, values: Array) -> Array:
-        return np.ascontiguousarray(level.lined(values, axis)[:, _sliced(lines)])
+    def on(lines: Index | slice, values: Array) -> Array:
+        return np.ascontiguousarray(level.lined(values, axis)[:, lines])
 
     def lumped(values: Array, low: Array, high: Array) -> Array:
-        total = level.lined(values, axis)[:, _sliced(kept)].copy()
-        total[:, _sliced(below)] += low
-        total[:, _sliced(above)] += high
+        total = level.lined(values, axis)[:, stay].copy()
+        total[:, lower] += low
+        total[:, upper] += high
         return total.ravel()
 
-    low, high = on(removed - 1, level.links[axis]), on(removed, level.links[axis])
-    ground, free = on(removed, level.ground), on(removed, level.free)
+    low, high = on(before, level.links[axis]), on(gone, level.links[axis])
+    ground, free = on(gone, level.ground), on(gone, level.free)
     series = low + high + _TINY
     inverse = free / (series + np.maximum(ground, 0))
     to_low, to_high = low * inverse, high * inverse
     shape = (*level.shape[:axis], kept.size, *level.shape[axis + 1 :])
     links = np.empty((len(shape), math.prod(shape)), np.float32)
     along = links[axis].reshape(len(low), kept.size, -1)
-    along[:] = level.lined(level.links[axis], axis)[:, _sliced(kept)]
-    along[:, _sliced(below)] = to_low * high
+    along[:] = level.lined(level.links[axis], axis)[:, stay]
+    along[:, lower] = to_low * high
     shares = [(side / series).ravel() for side in (low, high)]
     strides = strides_of((*shape[:axis], removed.size, *shape[axis + 1 :]))
     for other in set(range(len(shape))) - {axis}:
-        across = on(removed, level.links[other]) / 2
-        ends = [(share + np.roll(share, -strides[other])).reshape(across.shape) * across for share in shares]
+        across = on(gone, level.links[other]) / 2
+        ends = [(share + np.concatenate([share[strides[other] :], share[: strides[other]]])).reshape(across.shape) * across for share in shares]
         links[other] = lumped(level.links[other], *ends)
     # A removed node that is held grounds its neighbours through the links it had to them.
     coarse_ground = lumped(level.ground, np.where(free, to_low * ground, low), np.where(free, to_high * ground, high))
-    coarse = Level(shape, links, coarse_ground, on(kept, level.free).ravel())
+    coarse = Level(shape, links, coarse_ground, on(stay, level.free).ravel())
     return coarse, Transfer(axis, kept, removed, below, to_low, to_high)
 
 
 def _sliced(lines: Index) -> Index | slice:
     """Evenly spaced lines as a slice, which NumPy copies much faster."""
     step = int(lines[1] - lines[0]) if lines.size > 1 else 1
-    return slice(lines[0], lines[-1] + 1, step) if step and (np.diff(lines) == step).all() else lines
+    return slice(lines[0], lines[-1] + 1, step) if step and (lines[1:] - lines[:-1] == step).all() else lines

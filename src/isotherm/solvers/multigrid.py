@@ -68,7 +68,8 @@ class Multigrid:
             level = Level(network.shape, single, level.ground, network.ties.copy_out(network.free.copy()))
         self.stages: list[_Stage] = []
         while level.ground.size > _COARSEST or (not self.stages and level.ground.size > 4):
-            coarse, transfer = coarsen(level, patient=len(self.stages) < 12 and 50_000 < network.size < 8_000_000)
+            # Removing very few lines at a time costs memory, but saves cycles on a steeply graded grid.
+            coarse, transfer = coarsen(level, 0.005 if len(self.stages) < 12 and network.size < 8_000_000 else 0.08)
             self.stages.append(_Stage(level, transfer))
             level = coarse
         total = link_sums(level.links.astype(float), list(level.strides))

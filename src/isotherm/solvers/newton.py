@@ -126,21 +126,22 @@ class Newton:
         """One solve, and more only where rounding or an iterative solver has left the total out of balance."""
         network = self.network
         jacobian = self.jacobian(t, T, rate, fresh=not network.fixed_matrix)
-        last, share = np.inf, 1e-7 if rate else 1e-8
+        last, allowed = math.inf, _LEFT * self.tolerance if rate else 3e-7
         while True:
-            change = jacobian.solve(self._excess(evaluate(network, t, T), rate, base)[0], share)
+            excess, moved = self._excess(evaluate(network, t, T), rate, base)
+            if last < math.inf:
+                share = min(max(0.01 * allowed * moved / last, 1e-8), 1e-2)
+            else:
+                share = min(allowed * max(0.3 * moved / (unsigned_sum(excess) + 1e-300), 1), 1e-3) if rate else 1e-8
+            change = jacobian.solve(excess, share)
             state = evaluate(network, t, T, change)
             excess, moved = self._excess(state, rate, base)
             imbalance = abs(float(excess.sum()))
             if not math.isfinite(imbalance):
                 raise NoConvergence(T, int(np.argmax(~np.isfinite(excess))))
-            if (
-                imbalance <= (1e-7 if rate else 3e-7) * moved
-                or imbalance > last / 2
-                or largest(change) <= 10 * ROUNDING * T.max()
-            ):
+            if imbalance <= allowed * moved or imbalance > last / 2 or largest(change) <= 10 * ROUNDING * largest(T):
                 return state
-            T, last, share = state.T, imbalance, min(max(1e-9 * moved / imbalance, 1e-8), 1e-2)
+            T, last = state.T, imbalance
 
     def _iterate(self, t: float, T: Array, rate: float, base: Array | None) -> State:
         network, start = self.network, T

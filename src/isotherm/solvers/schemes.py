@@ -63,7 +63,8 @@ class Stepper:
     def __init__(self, network: Network, scheme: Scheme, tolerance: float = NEWTON_TOLERANCE) -> None:
         self.network, self.scheme = network, scheme
         self.newton = Newton(network, tolerance=tolerance)
-        self._extrapolates = not network.linear and not network.energy.latent
+        self._extrapolates = (not network.linear or self.newton.linear_solver.multigrid) and not network.energy.latent
+        """Whether a good first guess saves work."""
         self._past: list[State] = []
         """The states of the last step."""
 
