@@ -1,12 +1,13 @@
 """The explicit scheme and the sweeps, beside Devito and NumPy."""
 
+import functools
 import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from bodies import bar, fourier, hot_side, network_of
-from timing import Race, agree, best
+from timing import Race, agree, best, race
 
 import isotherm as iso
 from isotherm.solvers.balance import evaluate, linearise
@@ -23,6 +24,7 @@ def _start(n, dimensions):
     return field
 
 
+@functools.cache
 def _devito(n, dimensions):
     """A function that takes the steps. Devito's compilation and its tuning of block sizes are not timed."""
     os.environ.setdefault("DEVITO_LANGUAGE", "openmp")
@@ -53,13 +55,18 @@ def _timed_devito(n, dimensions, repeats):
 
 
 def against_devito():
-    """Devito runs in a process of its own, so that the two do not share OpenMP threads."""
+    """Devito runs in a process of its own, so that the two do not share OpenMP threads.
+
+    At 512² it has spells of several seconds in which it takes three times as long, so there are many turns.
+    """
     iso.solve(hot_side(400, 2, 10))
     for name, n, dimensions, target in (("512²", 512, 2, 1.5), ("4096²", 4096, 2, 1.5), ("256³", 256, 3, 1.0)):
-        case, repeats = hot_side(n, dimensions, STEPS), 15 if n == 512 else 3
-        ours, result = best(lambda case=case: iso.solve(case), repeats)
+        rounds, repeats = (60, 3) if n == 512 else (3, 1)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            theirs, field = pool.submit(_timed_devito, n, dimensions, repeats).result()
+            turn = functools.partial(pool.submit, _timed_devito, n, dimensions, repeats)
+            (ours, result), (theirs, field) = race(
+                hot_side(n, dimensions, STEPS), lambda turn=turn: turn().result(), rounds, repeats
+            )
         agree(name, np.abs(result.field[-1] - field).max(), 0.0, 1e-6)
         yield Race(f"Explicit, {name}, {STEPS} steps", "Devito, OpenMP", ours, theirs, target)
 

@@ -1,11 +1,12 @@
 """Steady solves beside PyAMG and FiPy, and multigrid's cycles on difficult grids."""
 
+import functools
 import itertools
 
 import numpy as np
 import scipy.sparse as sparse
 from bodies import INSULATION, METAL, bar, bar_box, network_of
-from timing import Race, agree, best
+from timing import Race, agree, best, race
 
 import isotherm as iso
 from isotherm.solvers.balance import evaluate, linearise
@@ -38,22 +39,21 @@ def _ruge_stuben(matrix, light):
     return pyamg.ruge_stuben_solver(matrix, **(sweeps if light else {}))
 
 
+def _pyamg(matrix, excess):
+    """The time and answer with the quicker of the two smoothings."""
+    runs = [
+        best(lambda light=light: _ruge_stuben(matrix, light).solve(excess, tol=RESIDUAL, accel="cg"), 1)
+        for light in (False, True)
+    ]
+    return min(runs, key=lambda run: run[0])
+
+
 def against_pyamg():
     iso.solve(bar(400, 400))
     for name, nodes in SIZES.items():
         case = bar(*nodes)
-        ours, result = best(lambda case=case: iso.solve(case), 5)
         network = network_of(case)
-        matrix, excess = _equations(network)
-        theirs, change = min(
-            (
-                best(
-                    lambda m=matrix, e=excess, light=light: _ruge_stuben(m, light).solve(e, tol=RESIDUAL, accel="cg"), 2
-                )
-                for light in (False, True)
-            ),
-            key=lambda timed: timed[0],
-        )
+        (ours, result), (theirs, change) = race(case, functools.partial(_pyamg, *_equations(network)), 2)
         agree(name, np.abs(result.field.ravel()[network.free] - GUESS - change).max(), 0.0, 1e-3)
         yield Race(f"Steady, {name}, bar in insulation", "PyAMG", ours, theirs, 6)
 
@@ -89,8 +89,7 @@ def _fipy(nodes):
 def against_fipy():
     iso.solve(bar(400, 400))
     for name, nodes in SIZES.items():
-        ours, result = best(lambda nodes=nodes: iso.solve(bar(*nodes)), 5)
-        theirs, mean = best(lambda nodes=nodes: _fipy(nodes), 2)
+        (ours, result), (theirs, mean) = race(bar(*nodes), lambda nodes=nodes: best(lambda: _fipy(nodes), 1), 3)
         agree(name, result.temperature.mean[0], mean, 0.1)  # nodes against cell centres, at a singular corner
         yield Race(f"Steady, {name}, bar in insulation", "FiPy", ours, theirs, 20)
 

@@ -1,7 +1,10 @@
 """Timing contestants in one run, and printing the table."""
 
+import math
 import time
 from dataclasses import dataclass
+
+import isotherm as iso
 
 
 def best(work, repeats=3, budget=20.0):
@@ -12,6 +15,26 @@ def best(work, repeats=3, budget=20.0):
         answer = work()
         times.append(time.perf_counter() - start)
     return min(times), answer
+
+
+def solving(case):
+    """Times one `iso.solve` of a new copy of the case, so that nothing is kept from an earlier solve."""
+    copy = case.replace({})
+    return best(lambda: iso.solve(copy), 1)
+
+
+def in_turns(contestants, rounds):
+    """Each contestant's shortest time and its answer. Taking turns shares the machine's slow spells out evenly."""
+    fastest = [(math.inf, None)] * len(contestants)
+    for _ in range(rounds):
+        runs = zip(fastest, (contestant() for contestant in contestants), strict=True)
+        fastest = [min(pair, key=lambda run: run[0]) for pair in runs]
+    return fastest
+
+
+def race(case, peer, rounds, solves=3):
+    """Isotherm's time and result, then the `peer`'s, which gives its time and answer. A turn is several `solves`."""
+    return in_turns([lambda: in_turns([lambda: solving(case)], solves)[0], peer], rounds)
 
 
 def agree(what, ours, theirs, within):

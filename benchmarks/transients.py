@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 from bodies import CASES
-from timing import Race, agree, best
+from timing import Race, agree, best, race
 
 import isotherm as iso
 
@@ -17,7 +17,7 @@ COLUMN_MINUTES = (30, 60, 120, 180)
 
 
 def _cheapest(run, settings, truth, within):
-    """The time of the first setting that is right, as is the next finer along each of its numbers.
+    """The first setting that is right, as is the next finer along each of its numbers.
 
     The settings come cheapest first. A lone coarse one that is right by cancelling errors could not be trusted.
     """
@@ -35,7 +35,7 @@ def _cheapest(run, settings, truth, within):
             for i, axis in enumerate(axes)
         ]
         if right(setting) and all(map(right, finer)):
-            return best(lambda setting=setting: run(*setting), 5, budget=10)[0], setting
+            return setting
     raise SystemExit(f"No setting of {run.__name__} reaches {within} K")
 
 
@@ -80,16 +80,18 @@ def _fipy_plate(cells, steps):
 
 def plate():
     case = iso.load(CASES / "plate.toml").replace({"time": {"end": 1.75}, "solver.accuracy": 0.02})
-    ours, result = min((best(lambda c=case.replace({}): iso.solve(c), 1) for _ in range(30)),key=lambda r:r[0])
-    agree("plate", result.probes["centre"].value[-1] - 273.15, PLATE_CENTRE, 0.02)
     cells = (11, 15, 21, 27, 35, 45, 61)
-    theirs, (count,) = _cheapest(_pde_plate, [(n,) for n in cells], PLATE_CENTRE, 0.02)
-    yield Race("Plate to 1.75 s, within 0.02 K", f"py-pde on NumPy, {count}² cells", ours, theirs, 10)
-    _pde_plate(count, "numba")
-    theirs = best(lambda: _pde_plate(count, "numba"), 2)[0]
-    yield Race("Plate to 1.75 s, within 0.02 K", f"py-pde on Numba, {count}² cells", ours, theirs, 10)
-    theirs, (count, steps) = _cheapest(_fipy_plate, _by_cost(cells, (6, 9, 13, 20, 30, 45)), PLATE_CENTRE, 0.02)
-    yield Race("Plate to 1.75 s, within 0.02 K", f"FiPy, {count}² cells, {steps} steps", ours, theirs, 50)
+    (side,) = _cheapest(_pde_plate, [(n,) for n in cells], PLATE_CENTRE, 0.02)
+    count, steps = _cheapest(_fipy_plate, _by_cost(cells, (6, 9, 13, 20, 30, 45)), PLATE_CENTRE, 0.02)
+    _pde_plate(side, "numba")
+    for name, peer, rounds, target in (
+        (f"py-pde on Numba, {side}² cells", lambda: _pde_plate(side, "numba"), 3, 10),
+        (f"py-pde on NumPy, {side}² cells", lambda: _pde_plate(side), 30, 10),
+        (f"FiPy, {count}² cells, {steps} steps", lambda: _fipy_plate(count, steps), 30, 50),
+    ):
+        (ours, result), (theirs, _) = race(case, functools.partial(best, peer, 1), rounds, solves=8)
+        agree("plate", result.probes["centre"].value[-1] - 273.15, PLATE_CENTRE, 0.02)
+        yield Race("Plate to 1.75 s, within 0.02 K", name, ours, theirs, target)
 
 
 def _fipy_column(cells, steps):
@@ -136,13 +138,16 @@ def _surface(inside, half_cell, fire):
     return surface, h * half_cell / (h + half_cell)
 
 
+def _centre_and_side(result):
+    return np.array([result.probes[name].value[1:] - 273.15 for name in ("centre", "side")])
+
+
 def column():
     case = iso.load(CASES / "sfpe-column.toml")
-    fine = iso.solve(case.replace({"solver.accuracy": 0.1}))
-    ours, result = best(lambda: iso.solve(case.replace({"solver.accuracy": 1.0})), 5)
-    truth, answer = (
-        np.array([r.probes[name].value[1:] - 273.15 for name in ("centre", "side")]) for r in (fine, result)
+    truth = _centre_and_side(iso.solve(case.replace({"solver.accuracy": 0.1})))
+    cells, steps = _cheapest(_fipy_column, _by_cost((32, 40, 48, 56), (60, 90, 132, 198)), truth, 1.0)
+    (ours, result), (theirs, _) = race(
+        case.replace({"solver.accuracy": 1.0}), lambda: best(lambda: _fipy_column(cells, steps), 1), 4
     )
-    agree("column", np.abs(answer - truth).max(), 0.0, 1.0)
-    theirs, (cells, steps) = _cheapest(_fipy_column, _by_cost((32, 40, 48, 56), (60, 90, 132, 198)), truth, 1.0)
+    agree("column", np.abs(_centre_and_side(result) - truth).max(), 0.0, 1.0)
     yield Race("Column in a fire, within 1 K", f"FiPy, {cells}² cells, {steps} steps", ours, theirs, 30)

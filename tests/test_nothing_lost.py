@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import isotherm as iso
+from isotherm.output.files import result_file
 from isotherm.simulation import checkpoints, frames, limits
 from isotherm.simulation.checkpoints import Checkpoints
 from isotherm.simulation.run import silent
@@ -138,11 +139,15 @@ def test_resume_after_a_kill(cli, tmp_path):
 def test_frames_too_large_for_memory_stream_to_disk(monkeypatch, tmp_path):
     case = WALL.replace({"region": [{"material": "void", "x": [0.05, 0.07]}]})
     expected = iso.solve(case)
-    for module in (frames, limits):
+    for module in (frames, limits, result_file):
         monkeypatch.setattr(module, "frames_in_memory", lambda nodes: 3)
     streamed = iso.solve(case)
     assert isinstance(streamed.field, np.memmap)
     streamed.save(tmp_path / "result.nc")
+    opened = iso.open_result(tmp_path / "result.nc")
+    assert isinstance(opened.field, np.memmap)
+    assert np.array_equal(opened.field, expected.field, equal_nan=True)
+    opened.field[:] = 0.0
     assert np.array_equal(iso.open_result(tmp_path / "result.nc").field, expected.field, equal_nan=True)
 
 

@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from isotherm.arrays import Array, Mask
+from isotherm.arrays import Array, Index, Mask
 from isotherm.case.problem import Box, Line, Sensor
 from isotherm.errors import CaseError
 from isotherm.model.building import Model
@@ -47,12 +47,21 @@ class Thermometer:
 
     def at_start(self, T: Array, bulk: Array) -> float:
         """T has the fixed temperatures applied, and `bulk` has not."""
-        model, sensor = self.model, self.sensor
         if self._on_wall:
             return self(T)
-        if any(part.initial for part in model.problem.parts) and (sensor.inside or not sensor.is_flat):
-            return _stated_mean(model, sensor.box, model.body.named(sensor.inside), bulk)
+        if self._by_region:
+            return _stated_mean(self.model, self.sensor.box, self.model.body.named(self.sensor.inside), bulk)
         return self(bulk)
+
+    @property
+    def _by_region(self) -> bool:
+        return any(p.initial for p in self.model.problem.parts) and bool(self.sensor.inside or not self.sensor.is_flat)
+
+    def starts_on(self, nodes: Index) -> bool:
+        """Whether it is a point, line or plane that takes much of its first reading from these nodes."""
+        if not self.sensor.is_flat or self._on_wall or self._by_region:
+            return False
+        return bool(self.weights[np.isin(numbers(self.nodes, self.model.grid.size), nodes)].sum() > 0.3)
 
     def __call__(self, T: Array) -> float:
         return float(self._mean(T[self.nodes]))

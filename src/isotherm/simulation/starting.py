@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, Index
 from isotherm.case.problem import Part, Substance
 from isotherm.errors import CaseError
 from isotherm.model.building import Model
@@ -12,7 +12,7 @@ from isotherm.model.curves import Ingredient, Mixture, curve_of, latent_curve, m
 from isotherm.model.grid import Grid
 from isotherm.model.loads import Sampled
 from isotherm.model.network import add_at
-from isotherm.model.patches import Patch, volume_patch
+from isotherm.model.patches import Patch, numbers, volume_patch
 from isotherm.model.ragged import Averager, is_ragged
 from isotherm.simulation.validity import Validity
 from isotherm.solvers.newton import Newton
@@ -22,22 +22,11 @@ from isotherm.solvers.steady import solve_steady
 def starting_field(model: Model, warnings: list[str]) -> Array:
     """Before fixed temperatures apply. A node shared by regions that start differently gets their total energy."""
     size = model.grid.size
-    problem, initial = model.problem, model.problem.initial
+    initial = model.problem.initial
     uniform = float(initial({})) if initial and not initial.variables else _first_guess(model)
     T = _steady_start(model, warnings) if model.body.before else np.full(size, uniform)
-    if not (initial and initial.variables) and not any(
-        p.initial or (p.substance and p.substance.melting) for p in problem.parts
-    ):
+    if not (stated := _stated(model, T, warnings)):
         return T
-    stated = []
-    for number, part in enumerate(model.problem.parts):
-        value, blocks = part.initial or model.problem.initial, model.body.part == number
-        if part.substance and blocks.any():
-            patch = volume_patch(model.grid, blocks, [value] if value else [])
-            start = Sampled(value, patch)(0.0, T) if value else T[patch.nodes].copy()
-            if value and is_ragged(value, patch):
-                start = Averager(value, patch)(0.0, start)
-            stated.append((part, patch, _off_melting_point(model, part.substance, start, warnings)))
     for _, patch, start in stated:
         T[patch.nodes] = start
     model.ties.copy_out(T)
@@ -49,6 +38,34 @@ def starting_field(model: Model, warnings: list[str]) -> Array:
             add_at(gained, patch.nodes, own(np.broadcast_to(start, patch.size.shape)) - own(T[patch.nodes]))
         T = model.ties.copy_out(model.network.energy.inverse(stored + model.ties.gather(gained), T))
     return T
+
+
+def _stated(model: Model, T: Array, warnings: list[str]) -> list[tuple[Part, Patch, Array]]:
+    """Each part's own start, which is T where none is given; nothing if T is the start of all."""
+    initial, parts = model.problem.initial, model.problem.parts
+    if not (initial and initial.variables) and not any(
+        p.initial or (p.substance and p.substance.melting) for p in parts
+    ):
+        return []
+    stated = []
+    for number, part in enumerate(parts):
+        value, blocks = part.initial or initial, model.body.part == number
+        if part.substance and blocks.any():
+            patch = volume_patch(model.grid, blocks, [value] if value else [])
+            start = Sampled(value, patch)(0.0, T) if value else T[patch.nodes].copy()
+            if value and is_ragged(value, patch):
+                start = Averager(value, patch)(0.0, start)
+            stated.append((part, patch, _off_melting_point(model, part.substance, start, warnings)))
+    return stated
+
+
+def blended_nodes(model: Model, T: Array) -> Index:
+    """Those on a step in the starting field T. They hold a mean of its sides, weighted by how the grid is spaced."""
+    found = [np.empty(0, np.intp)]
+    for _, patch, start in _stated(model, T, []):
+        off = np.abs(T[patch.nodes] - start) > 1e-4 * np.ptp(T[model.network.solid]) + 1e-7 * T.max()
+        found.append(numbers(patch.nodes, T.size)[off])
+    return np.concatenate(found)
 
 
 def _energy_of(part: Part, patch: Patch) -> Mixture:

@@ -27,7 +27,7 @@ from isotherm.simulation.run import (
     energy_balance,
     stopping_warning,
 )
-from isotherm.simulation.starting import starting_field
+from isotherm.simulation.starting import blended_nodes, starting_field
 from isotherm.simulation.timeline import Timeline
 from isotherm.simulation.validity import Validity
 from isotherm.solvers.balance import GENERATED, GROSS, SURFACE, WALLS, State, explicit_limit, unsigned_sum
@@ -279,7 +279,7 @@ class Transient:
         return energy_balance(march.energy[GENERATED], entered, stored, moved, noise)
 
     def _with_starting_steps(self, unbounded: dict[Path, Array]) -> dict[Path, Array]:
-        """A step in temperature, at a wall, draws an infinite heat flow at t = 0."""
+        """At t = 0, a step in temperature draws an infinite heat flow from a wall, and gives a probe two values."""
         first, stepped = self.recorder.frames[0], []
         low, high = (self.recorder.readings[0]["temperature", which] for which in ("min", "max"))
         for name, wall in self.network.held.walls.items():
@@ -294,6 +294,17 @@ class Transient:
                 "when the surface steps to its fixed "
                 "temperature. Later values are sound.",
             )
+        if self.pace.refining and (blended := blended_nodes(self.model, self.start)).size:
+            for name in (g.sensor.name for g in self.instruments.gauges.thermometers if g.starts_on(blended)):
+                unbounded.setdefault(("probes", name, "value"), np.zeros(len(self.recorder.times), dtype=bool))[0] = (
+                    True
+                )
+                self._warn(
+                    "start",
+                    f"probe.{name} lies on a step in the starting temperature, so at t = 0 it has no one value: "
+                    "it reads "
+                    "a blend of the two sides, with no error bar. Later values are sound.",
+                )
         return unbounded
 
     def _add_settling(self, run: Run, settling: Settling, last: State) -> None:

@@ -71,13 +71,15 @@ def _alternate(strong: Mask) -> Index:
 
 
 def choose_lines(level: Level, least: float) -> tuple[int, Index]:
-    """The axis whose strong lines are the most and strongest, and every other one; weak ones too, to make up `least`."""
+    """The axis with the most and strongest strong lines, and every other one; weak ones too, to make up `least`."""
     axes = [axis for axis, count in enumerate(level.shape) if count > 1]
     strengths = {axis: _strengths(level, axis) for axis in axes}
     threshold = _STRONG / len(axes)
     while True:
         choices = [(axis, _alternate(strengths[axis] >= threshold)) for axis in axes]
-        axis, removed = max(choices, key=lambda choice: (strengths[choice[0]][choice[1]] + 1e-6).sum() / (level.shape[choice[0]] - 1))
+        axis, removed = max(
+            choices, key=lambda choice: (strengths[choice[0]][choice[1]] + 1e-6).sum() / (level.shape[choice[0]] - 1)
+        )
         if removed.size >= least * level.shape[axis] or threshold < 0:
             return axis, removed
         threshold = threshold * 0.7 if threshold > 1e-9 else -1.0
@@ -88,7 +90,9 @@ def coarsen(level: Level, least: float) -> tuple[Level, Transfer]:
     axis, removed = choose_lines(level, least)
     kept = np.delete(np.arange(level.shape[axis]), removed)
     below = removed - 1 - np.arange(removed.size)
-    gone, before, stay, lower, upper = map(_sliced, (removed, removed - 1, kept, below, np.minimum(below + 1, kept.size - 1)))
+    gone, before, stay, lower, upper = map(
+        _sliced, (removed, removed - 1, kept, below, np.minimum(below + 1, kept.size - 1))
+    )
 
     def on(lines: Index | slice, values: Array) -> Array:
         return np.ascontiguousarray(level.lined(values, axis)[:, lines])
@@ -113,7 +117,10 @@ def coarsen(level: Level, least: float) -> tuple[Level, Transfer]:
     strides = strides_of((*shape[:axis], removed.size, *shape[axis + 1 :]))
     for other in set(range(len(shape))) - {axis}:
         across = on(gone, level.links[other]) / 2
-        ends = [(share + np.concatenate([share[strides[other] :], share[: strides[other]]])).reshape(across.shape) * across for share in shares]
+        ends = [
+            (share + np.concatenate([share[strides[other] :], share[: strides[other]]])).reshape(across.shape) * across
+            for share in shares
+        ]
         links[other] = lumped(level.links[other], *ends)
     # A removed node that is held grounds its neighbours through the links it had to them.
     coarse_ground = lumped(level.ground, np.where(free, to_low * ground, low), np.where(free, to_high * ground, high))

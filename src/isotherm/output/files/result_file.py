@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from isotherm.case.serialising import case_from_json, case_to_json
 from isotherm.errors import CaseError, quoted
 from isotherm.output.files.records import Decoder, encode
 from isotherm.output.files.writing import write_file
+from isotherm.simulation.limits import frames_in_memory
 from isotherm.simulation.result import Result
 
 FORMAT = 1
@@ -82,7 +84,7 @@ def open_result(path: str | os.PathLike[str]) -> Result:
                 "Upgrade Isotherm."
             )
         try:
-            return _read(file)
+            return _read(file, place)
         except CaseError as error:
             raise CaseError(f"{place} holds a case that this release of Isotherm cannot read: {error}") from None
         except (OSError, LookupError, ValueError, TypeError, AttributeError, RecursionError) as error:
@@ -92,12 +94,26 @@ def open_result(path: str | os.PathLike[str]) -> Result:
             ) from None
 
 
-def _read(file: Any) -> Result:
+def _read(file: Any, place: Path) -> Result:
     def fetch(about: dict[str, Any]) -> Case | Array:
         if "case" in about:
             return case_from_json(json.loads(file[_GROUP].attrs["case"]))
+        if about.get("variable") == "temperature" and (mapped := _mapped(place, about["shape"])) is not None:
+            return mapped
         values = about["values"] if "values" in about else file[about["variable"]][...]
         return np.asarray(values, dtype=about["dtype"]).reshape(about["shape"])
 
     result: Result = Decoder(fetch, {"Case": Case})(json.loads(file[_GROUP].attrs["result"]), Result)
     return result
+
+
+def _mapped(place: Path, shape: list[int]) -> Array | None:
+    """Fields too large for memory, left in the file and read as they are used. Changing them does not change it."""
+    if shape[0] <= frames_in_memory(math.prod(shape[1:])):
+        return None
+    import h5py
+
+    with h5py.File(place, "r") as file:
+        stored = file["temperature"]
+        offset = stored.id.get_offset() if list(stored.shape) == shape and stored.dtype == float else None
+    return None if offset is None else np.memmap(place, float, "c", offset, tuple(shape))
