@@ -242,6 +242,13 @@ class Problem:
         return [(load, list(values_in(load))) for load in self.loads]
 
     @property
+    def nonlinear(self) -> bool:
+        """Whether it radiates, or a property or input depends on the temperature."""
+        values = [v for s in self.substances for v in (*s.conductivity, s.heat_capacity) if v]
+        values += [value for _, inputs in self.inputs for value in inputs]
+        return any("T" in v.variables for v in values) or any(c.radiation or c.enclosure for c in self.conditions)
+
+    @property
     def loads(self) -> list[Heating | Condition]:
         return [*self.heatings, *self.conditions]
 

@@ -62,10 +62,13 @@ class Layout:
             tuple(tuple(Stretch(s.places, s.wanted, s.cells * factor) for s in axis) for axis, factor in pairs)
         )
 
-    def denser(self, factor: int) -> Layout:
-        """With that many times the cells, also when it is scaled."""
+    def denser(self, factor: float) -> Layout:
+        """With about that many times the cells, also when it is scaled."""
         return Layout(
-            tuple(tuple(Stretch(s.places, s.wanted * factor, s.cells * factor) for s in axis) for axis in self.axes)
+            tuple(
+                tuple(Stretch(s.places, s.wanted * factor, _count(s.cells * factor)) for s in axis)
+                for axis in self.axes
+            )
         )
 
     def scaled(self, factors: Sequence[float]) -> Layout:

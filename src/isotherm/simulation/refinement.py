@@ -42,6 +42,9 @@ _MOST_RESTARTS = 4
 _PILOT_TOLERANCES = (2e-3, 1e-2)
 """Of the temperature range: the least and the most error allowed in a step of the first run."""
 
+_FREE_NODES = 64
+"""Newton's method costs no less on a 2D grid with fewer."""
+
 _SMALL = 2500
 """Nodes. Up to here, a grid that is too fine along one axis costs less than finding that out."""
 
@@ -124,10 +127,17 @@ class Refinement:
             changes[path] = np.minimum(changes[path], 15 * allowed[path])
         return worst(changes, allowed)[0] * 4 / 3
 
+    def _first_layout(self) -> Layout:
+        layout, problem = self.simulator.first_layout(), self.problem
+        if self.settings.has_grid:
+            if self.explicit and self.settings.step:
+                self.simulator.run(layout)  # a step too long for the stated grid is refused
+        elif problem.schedule and self.dimensions == 2 and self.smooth and not self.explicit and problem.nonlinear:
+            return layout.denser(math.sqrt(max(_FREE_NODES / layout.nodes, 1)))
+        return layout
+
     def _pilot(self) -> _Sizing:
-        layout = self.simulator.first_layout()
-        if self.settings.has_grid and self.explicit and self.settings.step:
-            self.simulator.run(layout)  # a step too long for the stated grid is refused
+        layout = self._first_layout()
         share, (least, most) = self._least_share(), _PILOT_TOLERANCES
         pace = Pace(
             tolerance=min(max(10 * share, least), most) if self.smooth else 2 * most,
@@ -165,11 +175,11 @@ class Refinement:
         in_time = self._need(spaced, halved) if stepped else 0.0
         factors = self._factors([self._need(run, spaced) / count] * count, in_time)
         if count > 1 and pilot.layout.nodes * (4 * factors[0]) ** count > _SMALL:
-            trials = [Rung(pilot.layout.refined(twice), pilot.pace) for twice in 1 + np.eye(count, dtype=int)]
+            trials = [
+                Rung(pilot.layout.refined(twice), pilot.pace) for twice in (1 + np.eye(count, dtype=int)).tolist()
+            ]
             factors = self._factors([self._need(run, self.run(trial)) for trial in trials], in_time)
-        least = np.append(
-            np.ones(count), 0.2 if stepped else 1.0
-        )  # steps with room to spare need not grow on a restart
+        least = [1.0] * count + [0.2 if stepped else 1.0]  # steps with room to spare need not grow on a restart
         return self._fitted(_Sizing(pilot, run, np.clip(factors, least, 1e5)), 1.0)
 
     def _factors(self, in_space: list[float], in_time: float) -> Array:
@@ -185,7 +195,7 @@ class Refinement:
 
     def _rung(self, sizing: _Sizing) -> Rung:
         split = self._split(sizing.factors[-1])
-        return Rung(sizing.pilot.layout.scaled(list(sizing.factors[:-1])), replace(sizing.pilot.pace, split=split))
+        return Rung(sizing.pilot.layout.scaled(sizing.factors[:-1].tolist()), replace(sizing.pilot.pace, split=split))
 
     def _fitted(self, sizing: _Sizing, growth: float) -> _Sizing:
         """With `growth` times the cells and steps, or as near as lets its third grid fit the limits."""

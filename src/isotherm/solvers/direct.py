@@ -66,16 +66,22 @@ class Direct:
 
     @functools.cached_property
     def _band_places(self) -> Index:
-        return np.asarray((self.low * self.band + self.high)[self.inner])
+        """In LAPACK's upper band storage, which it substitutes in more quickly than the lower."""
+        return np.asarray((self.high * self.band + self.band + self.low)[self.inner])
 
     def _banded(self, diagonal: Array, off: Array) -> _Substitution:
         rows = self.band + 1
         packed = np.bincount(self._band_places, off, rows * self.count).astype(float, copy=False)
-        packed[::rows] = diagonal
-        factor, failed = lapack.dpbtrf(packed.reshape(self.count, rows).T, lower=1, overwrite_ab=1)
+        if self.band == 1:
+            *factors, failed = lapack.dpttrf(diagonal, packed[rows::rows])
+            substitute = lapack.dpttrs
+        else:
+            packed[self.band :: rows] = diagonal
+            *factors, failed = lapack.dpbtrf(packed.reshape(self.count, rows).T, overwrite_ab=1)
+            substitute = lapack.dpbtrs
         if failed:
             raise NotPositive
-        return lambda excess: lapack.dpbtrs(factor, excess, lower=1, overwrite_b=1)[0]
+        return lambda excess: substitute(*factors, excess, overwrite_b=1)[0]
 
     def _sparse(self, diagonal: Array, off: Array) -> _Substitution:
         from scipy.sparse import csc_array
