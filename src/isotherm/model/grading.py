@@ -140,8 +140,11 @@ def automatic_layout(body: Body, foci: Sequence[Sequence[Focus]], slivers: bool 
     axes = []
     for axis, (start, end) in enumerate(body.geometry.box):
         lines = _required(body, axis, [focus.place for focus in foci[axis]])
-        for place in _probe_lines(body, axis):
-            if slivers or np.abs(lines - place).min() * _density(foci[axis], end - start, place, np.zeros(1))[0] > 0.3:
+        # With no probe the extremes are refined, and in a symmetric body one lies in the middle.
+        for place in _probe_lines(body, axis) or [(start + end) / 2]:
+            if (slivers and body.problem.sensors) or np.abs(lines - place).min() * _density(
+                foci[axis], end - start, place, np.zeros(1)
+            )[0] > 0.3:
                 lines = distinct([place], (start, end), first=lines.tolist())
         stretches = []
         for low, high in itertools.pairwise(lines.tolist()):
