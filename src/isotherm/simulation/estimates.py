@@ -12,6 +12,7 @@ from isotherm.arrays import Array, largest
 from isotherm.model.body import Body
 from isotherm.model.features import NUDGE, time_features
 from isotherm.simulation.fronts import front_errors
+from isotherm.simulation.gauges import hidden_peak
 from isotherm.simulation.readings import Path
 from isotherm.simulation.run import Run, is_flow
 
@@ -23,6 +24,8 @@ HEAT_FLOW_SHARE = 0.005
 
 TIME_SHARE = 0.002
 """The times of events are refined to this share of themselves; to five times it where a front moves node by node."""
+
+_EXTREMES: dict[Path, int] = {("temperature", "min"): -1, ("temperature", "max"): 1}
 
 _SLOWEST = 1.25
 """An error that shrinks by less than this per halving is taken to shrink by this."""
@@ -102,8 +105,8 @@ def estimate(runs: Sequence[Run], smooth: bool) -> dict[Path, Array]:
         error += noise(fine, path) * (flow_shares if is_flow(path) else 1.0)
         if path in fine.drift:
             error[-1] += abs(fine.drift[path]) * errors[("steady_time",)][0]
-        if ("hidden", path[-1]) in fine.series and path[0] == "temperature":
-            error += SAFETY * fine.series["hidden", path[-1]]
+        if sign := _EXTREMES.get(path):
+            error += [SAFETY * hidden_peak(fine.instruments.model, T, sign) for T in fine.fields_inside()]
         if path in fine.unbounded:
             error[fine.unbounded[path]] = np.nan
     return errors

@@ -106,9 +106,12 @@ def read_line(model: Model, line: Line, frames: Array) -> tuple[Array, Array]:
     return places[shown], values[:, shown]
 
 
-def hidden_peak(model: Model, T: Array, node: int, sign: int) -> float:
+def hidden_peak(model: Model, T: Array, sign: int) -> float:
     """How far a parabola through the hottest (`sign` 1) or coldest (−1) node and its neighbours goes beyond it."""
     network, total = model.network, 0.0
+    solid = network.solid
+    node = int(T[solid].argmax() if sign > 0 else T[solid].argmin())
+    node = node if isinstance(solid, slice) else solid.item(node)
     for axis, count, stride in zip(model.grid.axes, network.shape, network.strides, strict=True):
         index = node // stride % count
         line = slice(node - stride * index, node + stride * (count - index), stride)
@@ -144,13 +147,6 @@ class Gauges:
         if any(part.initial for part in body.problem.parts):
             return _stated_mean(self.model, body.geometry.box, body.solid, bulk)
         return self.mean(bulk)
-
-    def extreme_nodes(self, T: Array) -> list[int]:
-        """The coldest and the hottest."""
-        solid = self.model.network.solid
-        local = T[solid]
-        found = [int(local.argmin()), int(local.argmax())]
-        return found if isinstance(solid, slice) else solid[found].tolist()
 
     def liquid_fraction(self, T: Array) -> float | None:
         if not self._melts:

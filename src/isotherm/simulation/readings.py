@@ -7,7 +7,7 @@ import numpy as np
 from isotherm.arrays import Array, extremes
 from isotherm.model.building import Model
 from isotherm.simulation.flows import MODES, Crossing, WallGauge
-from isotherm.simulation.gauges import Gauges, hidden_peak
+from isotherm.simulation.gauges import Gauges
 from isotherm.simulation.surfaces import SurfaceGauge, surface_heat
 from isotherm.solvers.balance import State
 
@@ -37,11 +37,7 @@ class Instruments:
         found: dict[Path, Reading] = {
             ("temperature", "mean"): self.gauges.mean(T) if bulk is None else self.gauges.mean_at_start(bulk)
         }
-        nodes = self.gauges.extreme_nodes(T)
-        peaks = nodes if bulk is None else self.gauges.extreme_nodes(bulk)
-        for name, sign, node, peak in zip(("min", "max"), (-1, 1), nodes, peaks, strict=True):
-            found["temperature", name] = T.item(node)
-            found["hidden", name] = hidden_peak(model, inside, peak, sign)
+        found["temperature", "min"], found["temperature", "max"] = extremes(T[model.network.solid])
         for sensor, value in zip(model.problem.sensors, self.probes(T, bulk), strict=True):
             found["probes", sensor.name, "value"] = value
         walls = self.walls(state) if self.walls else {}

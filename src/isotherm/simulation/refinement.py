@@ -254,7 +254,7 @@ class Refinement:
             if not fits:
                 return rung, runs, levels, estimate(runs, self.smooth) if len(runs) == 2 else errors
             rung = finer
-            if len(runs) > 1 or self.excess(self.finer(rung), sizing.pilot, sizing.run) > 0.5:  # it may be the last
+            if len(runs) > 1 or next_size > 0.5 / 2 ** (self.dimensions + 2):  # it may be the last
                 rung = Rung(rung.layout, replace(rung.pace, history=True, newton=NEWTON_TOLERANCE))
             runs = [*runs[-2:], self.run(rung)]
             levels.append(level_of(runs[-1]))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -61,6 +61,12 @@ class Run:
     """Whether it was cut short."""
     exact: bool = False
     """Whether the steps had no error."""
+    start: Array | None = None
+    """The field at t = 0 before the walls act."""
+
+    def fields_inside(self) -> Iterator[Array]:
+        """The frames, but at t = 0 what holds everywhere except on the walls."""
+        return (self.frames[n] if n or self.start is None else self.start for n in range(len(self.frames)))
 
     @functools.cached_property
     def tracked(self) -> dict[Path, Array]:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
+from isotherm.arrays import largest
 from isotherm.case.resolve_run import SWEEP_METHODS
 from isotherm.model.building import Model
 from isotherm.simulation.readings import Instruments
@@ -43,7 +42,7 @@ def run_steady(model: Model, method: str, progress: Progress) -> Run:
             lambda n: progress(f"Sweep {n:,}", None),
         )
         state, iterations, relaxation = swept.state, swept.sweeps, swept.relaxation if method == "sor" else None
-        distance = float(np.abs(state.T - solution)[network.solid].max())
+        distance = largest((state.T - solution)[network.solid])
         warnings += stopping_warning(instruments, distance, "sweep")
     rates = state.rates
     unbounded = corner_singularities(instruments, [0.0], warnings)
@@ -55,7 +54,7 @@ def run_steady(model: Model, method: str, progress: Progress) -> Run:
         (validity.whole.low, validity.whole.high),
         warnings + validity.warnings(),
         unbounded,
-        unsolved=3e-8 * float(np.abs(state.T - guess)[network.solid].max()) if newton.linear_solver.multigrid else 0.0,
+        unsolved=3e-8 * largest((state.T - guess)[network.solid]) if newton.linear_solver.multigrid else 0.0,
         iterations=iterations,
         distance_to_steady=distance,
         relaxation=relaxation,

@@ -244,6 +244,7 @@ class Transient:
             stability_limit=explicit.limit if explicit else None,
             plan=control.plan if isinstance(control, Adaptive | Replay) else None,
             exact=isinstance(control, Exact),
+            start=self.start,
         )
         run.warnings += self.validity.warnings()
         return run

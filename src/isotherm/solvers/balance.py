@@ -64,7 +64,7 @@ def unsigned_sum(values: Array) -> float:
 def conducted_away(network: Network, T: Array, nodes: Index) -> Array:
     """[axis, node]: the heat that each of these nodes conducts away along each axis."""
     axes = np.arange(len(network.shape))[:, None]
-    others = np.add.outer([(stride, -stride) for stride in network.strides], nodes).swapaxes(0, 1)
+    others = np.array([network.strides, [-stride for stride in network.strides]])[:, :, None] + nodes
     links = np.minimum(others, nodes)  # beyond the first node they wrap around to links that are 0
     here, there = T[nodes], T.take(others, mode="wrap")
     away = network.links[axes, links] * (here - there)

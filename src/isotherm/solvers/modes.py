@@ -89,16 +89,20 @@ def _axis_modes(links: Array, ground: Array, capacity: Array, free: slice) -> tu
 def _reproduces(network: Network, linear: Linearisation, modes: Modes, rates: tuple[float, ...]) -> bool:
     """Whether backward Euler steps of 1 / `rates` by the modes satisfy the network's own equations.
 
-    The load is irregular. A long step also shows whether rounding has spoilt the slow modes of a very uneven grid.
+    The load is irregular. The long step comes first: it also shows whether rounding has spoilt the slow modes of a very
+    uneven grid. Only there, where rounding hides a node's capacity behind its links, is the short one needed.
     """
-    capacity, diagonal = network.energy.constant, linear.diagonal(network)
+    capacity = network.energy.constant
     heat = capacity * (1.5 + np.sin(np.arange(0.0, 1.7 * (network.size - 0.5), 1.7)))
     heat[network.given] = 0.0
-    drive, total = modes.project(heat), heat.sum()
+    drive = modes.project(heat)
     for rate in rates:
         change, storing = modes.expand(drive / (modes.rates + rate)), rate * capacity
         excess = add_conduction(heat - (linear.ground + storing) * change, change, linear.links, network.strides)
         excess[network.given] = 0.0
-        if not (abs(excess.sum()) <= 1e-8 * total and largest(excess / (diagonal + storing)) <= 1e-8 * largest(change)):
+        if largest(excess / capacity) <= 1e-9:  # every node balances to that share of its own load
+            return True
+        stiffness = linear.diagonal(network) + storing
+        if not (abs(excess.sum()) <= 1e-8 * heat.sum() and largest(excess / stiffness) <= 1e-8 * largest(change)):
             return False
     return True

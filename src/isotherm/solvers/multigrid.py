@@ -19,7 +19,7 @@ from isotherm.solvers.gradient_kernels import descend, respond, turn
 from isotherm.solvers.stencil import link_sums
 
 _COARSEST = 1500
-_DAMPING = 0.8
+_DAMPING = 0.85
 _MOST_CYCLES = 1000
 _TIE_STIFFNESS = 100
 """Inside the cycle, tied nodes are joined by a link this many times their other links."""
@@ -94,7 +94,8 @@ class Multigrid:
         """The change that leaves `tolerance` of the excess, by its 2-norm, and the number of cycles it took."""
         network = self.network
         x, direction, image = np.zeros(network.size), np.zeros(network.size), np.empty(network.size)
-        r = excess * network.free
+        r = excess.copy()
+        r[network.given] = 0.0
         start = size = math.sqrt(r @ r)
         if not size > 0:
             return x + size, 0

@@ -62,7 +62,9 @@ class Runs:
         # Each band first does what it can alone, a trapezoid; then the wedges left at the seams are filled in.
         trapezoids = np.array([(low, high, low > 0, -int(high < slabs)) for low, high in itertools.pairwise(seams)])
         wedges = np.array([(seam, seam, -1, 1) for seam in seams[1:-1]], np.intp).reshape(-1, 4)
-        depth = 2 * max(1, min(_DEEPEST, int(_CACHE / 16 / slab_size), slabs // threads // 2) // 2)
+        # Wedges must not meet, and few threads share them, so they stay a small part of a band.
+        band = slabs // threads
+        depth = 2 * max(1, min(_DEEPEST, int(_CACHE / 16 / slab_size), band // 2, max(band // 16, 8)) // 2)
         left = count * (1 + red_black)
         while left:
             steps = min(depth, left)

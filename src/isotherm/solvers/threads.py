@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 @functools.cache
 def _controller() -> Any:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
 
 
 def limit_threads(count: int) -> None:
@@ -29,5 +29,5 @@ def limit_threads(count: int) -> None:
 
 def one_blas_thread() -> AbstractContextManager[Any]:
     """BLAS threads spin while idle, which starves the kernels' threads and slows the small factorisations."""
-    limit: AbstractContextManager[Any] = _controller().limit(limits=1, user_api="blas")
+    limit: AbstractContextManager[Any] = _controller().limit(limits=1)
     return limit
