@@ -102,3 +102,26 @@ def test_the_reference_lists_every_key():
     keys = {key for section in sections() for key in keys_of(section)}
     assert len(keys) > 70
     assert [key for key in sorted(keys) if not re.search(rf"`\[*{key}(\.NAME)?\]*`", page)] == []
+
+
+def _bar(conductivity):
+    return iso.Case(
+        domain={"x": 1.0, "material": "m"},
+        material={"m": {"conductivity": conductivity}},
+        boundary={"left": {"temperature": 400.0}, "right": {"temperature": 300.0}},
+    )
+
+
+def test_a_solve_reads_the_case_as_it_is_then():
+    first, second = _bar(1.0), _bar(2.0)
+    assert iso.solve(first).boundaries["left"].heat_flow == pytest.approx([100])
+    assert iso.solve(second).boundaries["left"].heat_flow == pytest.approx([200])
+
+    edited = _bar(1.0)
+    edited.boundary["left"] = iso.Boundary(temperature=350.0)
+    assert iso.solve(edited).boundaries["left"].heat_flow == pytest.approx([50])
+
+    setting = {"k": 1.0}
+    following = _bar(lambda: setting["k"])
+    setting["k"] = 3.0
+    assert iso.solve(following).boundaries["left"].heat_flow == pytest.approx([300])

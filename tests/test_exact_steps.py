@@ -78,3 +78,28 @@ def test_fixed_steps_by_the_modes_equal_those_by_factorising(monkeypatch):
     by_modes = iso.solve(case)
     monkeypatch.setattr("isotherm.solvers.newton.find_modes", lambda network: None)
     assert by_modes.field == pytest.approx(iso.solve(case).field, abs=1e-8)
+
+
+def test_the_history_between_saved_times_is_exact_too():
+    case = box("plate", probe={"p": {"x": 0.07, "y": 0.03}, "mean": {"x": [0.0, 0.1], "y": [0.0, 0.1]}})
+    result = iso.solve(case)
+    assert result.history_times.size > 20
+    one_by_one = iso.solve(case.replace({"time.save": result.history_times[1:-1].tolist(), "solver.step": 0.5}))
+    for name, probe in result.probes.items():
+        assert probe.history == pytest.approx(one_by_one.probes[name].value, abs=1e-4)
+
+
+def test_a_dip_below_absolute_zero_between_saved_times_is_refused():
+    """The sink cools the far side before the hot wall's heat arrives there."""
+    case = box("plate", source={"s": {"power_density": -2e5}}, probe={"p": {"x": 0.1, "y": 0.0}}).replace(
+        {"boundary": {"top": {"temperature": 500.0}}, "initial.temperature": 1.0, "time": {"end": 1e5}}
+    )
+    with pytest.raises(iso.CaseError, match="below absolute zero"):
+        iso.solve(case)
+    assert iso.solve(case.replace({"time": None})).temperature.min[0] > 300
+
+
+def test_a_thin_strip_that_differs_only_in_heat_capacity_does_not_separate():
+    other = {"conductivity": [3.0, 7.0], "heat_capacity": 2.002e6}
+    strip = {"material": "other", "x": [0.0, 1e-4], "y": [0.0, 0.025]}
+    assert find_modes(network_of(box("plate", **{"material.other": other}, region=[strip]))) is None

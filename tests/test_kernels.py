@@ -13,6 +13,7 @@ from isotherm.simulation.simulator import Simulator
 from isotherm.solvers import gradient_kernels, kernels, multigrid_kernels, runs, stencil
 from isotherm.solvers.balance import evaluate, linearise
 from isotherm.solvers.coarsening import Level, coarsen
+from isotherm.solvers.direct import Direct
 from isotherm.solvers.multigrid import Multigrid
 
 SHAPES = [(2500,), (37, 61), (9, 14, 23)]
@@ -180,3 +181,25 @@ def test_multigrid_needs_few_cycles_on_graded_grids_with_voids_and_great_contras
         change, cycles = Multigrid(network, linear.links, linear.ground).solve(excess, 1e-8)
         assert cycles <= 25
         assert np.linalg.norm(evaluate(network, 0.0, T, change).net) < 1e-6 * np.linalg.norm(excess)
+
+
+def test_implicit_steps_by_multigrid_equal_those_by_factorising(monkeypatch):
+    case = iso.Case(**BLOCK, time={"end": 600.0, "save": [70.0]}, solver={"step": 20.0})
+    direct = iso.solve(case)
+    monkeypatch.setattr("isotherm.solvers.linear.prefers_multigrid", lambda network: True)
+    iterated = iso.solve(case)
+    assert not np.array_equal(iterated.field, direct.field, equal_nan=True)
+    assert iterated.field == pytest.approx(direct.field, abs=1e-5, nan_ok=True)
+    assert iterated.energy.residual < 2e-7
+
+
+@pytest.mark.parametrize("shape", [(2,), (3,), (40,), (2, 9), (7, 5), (3, 4, 5)])
+def test_a_direct_solve_equals_the_dense_one(shape):
+    rng = np.random.default_rng(6)
+    links = random_links(shape, rng)
+    size = links.shape[1]
+    ground, excess, free = rng.uniform(0, 1, size), rng.normal(size=size), np.arange(size) != size // 2
+    matrix = np.diag(ground) - [obvious_conduction(unit, links, shape) for unit in np.eye(size)]
+    expected = np.zeros(size)
+    expected[free] = np.linalg.solve(matrix[free][:, free], excess[free])
+    assert Direct(shape, free).factorise(links, ground)(excess, 0.0) == pytest.approx(expected)

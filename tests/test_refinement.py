@@ -319,3 +319,49 @@ def test_the_error_of_stopping_sweeps_early_is_in_the_bar(method):
     off = abs(result.probes["p"].value[0] - (300 + 100 * PLATE.excess(0.5, 0.5)))
     assert 0.1 < off <= result.probes["p"].error[0] <= off + 0.2
     assert result.distance_to_steady >= off - 0.1
+
+
+@pytest.mark.parametrize("accuracy", [2.0, 0.3, 0.05])
+@pytest.mark.parametrize("dimensions", [1, 2])
+def test_a_nonlinear_transient_is_within_its_bars(dimensions, accuracy):
+    """Where k and ρc grow alike with T, the potential ∫ k dT obeys the linear equation."""
+    growing = {
+        "conductivity": {"expr": "T/300", "unit": "W/(m K)"},
+        "heat_capacity": {"expr": f"{CAPACITY}*T/300", "unit": "J/(m^3 K)"},
+    }
+    axes = "xy"[:dimensions]
+    result = wall(
+        domain={**dict.fromkeys(axes, 1.0), "material": "m"},
+        material={"m": growing},
+        boundary={"hot": {"on": ["right", "top"][:dimensions], "temperature": 900.0}},
+        time={"end": 3e5, "save": [4e4]},
+        probe={"p": dict.fromkeys(axes, 0.6)},
+        solver={"accuracy": accuracy},
+    )
+    for index in (1, 2):
+        excess = WALL.excess(0.6, result.times[index]) ** dimensions
+        assert_covered(result.probes["p"], math.sqrt(900**2 + (300**2 - 900**2) * excess), accuracy, index)
+    assert result.energy.residual < 1e-7
+
+
+def test_a_probe_on_a_step_in_the_start_has_no_error_bar_until_heat_has_moved():
+    """Two bodies that touch meet at once at the mean of their temperatures, weighted by √(k ρ c)."""
+    result = wall(
+        material={"m": {"conductivity": 1.0, "heat_capacity": 1e6}, "n": {"conductivity": 9.0, "heat_capacity": 1e6}},
+        region=[{"material": "n", "x": [0.0, 0.3], "initial": 400.0}],
+        boundary=None,
+        time={"end": 100.0},
+        probe={"on": {"x": 0.3}, "side": {"x": 0.3, "in": "n"}, "near": {"x": 0.31}, "mean": {"x": [0.2, 0.4]}},
+    )
+    assert np.isnan(result.probes["on"].error[0])
+    assert [warning.split()[0] for warning in result.warnings] == ["probe.on"]
+    assert_covered(result.probes["on"], 375.0, 0.1)
+    for name, start in (("side", 400.0), ("near", 300.0), ("mean", 350.0)):
+        assert_covered(result.probes[name], start, 1e-3, 0)
+
+
+def test_the_coldest_point_of_a_symmetric_body_is_a_node():
+    result = wall(boundary={"hot": {"on": "all", "temperature": 400.0}}, probe=None, time={"end": 5e4})
+    exact = 400 - 100 * Quench("wall", 0.5, 1.0, 1e-6).excess(0.0, 5e4)
+    assert 0.5 in result.coordinates["x"]
+    assert abs(result.temperature.min[-1] - exact) <= result.temperature.min_error[-1] <= 0.1

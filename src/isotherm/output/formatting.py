@@ -53,7 +53,7 @@ def digits(
     bar = max(float(error) / unit.scale, least)
     if not bar:
         return "0 ± 0"
-    place = _place(bar) if bar == least else _place(bar / 2.5)
+    place = _place(bar * (1 + 1e-9)) if bar == least else _place(bar / 2.5)
     rounded = _rounded(shown, place)
     covering = Decimal(repr(float(error) / unit.scale)) + abs(rounded - shown)
     return _written(
