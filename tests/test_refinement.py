@@ -11,7 +11,7 @@ import isotherm as iso
 from isotherm.physics.exact.semi_infinite import SemiInfinite
 from isotherm.physics.exact.series import Quench
 from isotherm.physics.exact.steady import Fin, Rectangle
-from isotherm.simulation import refinement
+from isotherm.simulation import rungs
 from isotherm.simulation.estimates import remaining_error
 
 SCHEMES = ["auto", "crank-nicolson", "backward-euler", "explicit"]
@@ -124,7 +124,7 @@ def test_the_flow_at_the_instant_of_a_step_has_no_error():
 
 
 def test_out_of_reach_gives_the_best_answer_and_its_real_error(monkeypatch):
-    monkeypatch.setattr(refinement, "MOST_NODES", (100, 100, 100))
+    monkeypatch.setattr(rungs, "MOST_NODES", (100, 100, 100))
     result, exact = fin(solver={"accuracy": 1e-6}), 300 + 100 * FIN.excess(0.7)
     assert 50 < result.nodes <= 105
     assert_covered(result.probes["p"], exact, 3 * abs(result.probes["p"].value[0] - exact))
@@ -139,7 +139,7 @@ def test_an_absurd_accuracy_ends_with_an_honest_bar():
 
 
 def test_an_absurd_accuracy_in_a_transient_stays_within_the_work_limit(monkeypatch):
-    monkeypatch.setattr(refinement, "MOST_WORK", 2e6)
+    monkeypatch.setattr(rungs, "MOST_WORK", 2e6)
     result = wall(solver={"accuracy": 1e-15})
     assert result.nodes * result.steps <= 2.1e6
     assert_covered(result.probes["p"], 400 - 100 * WALL.excess(0.7, 1e5), 0.01)
@@ -206,7 +206,7 @@ def wall_pulse(form, **tables):
 
 @pytest.mark.parametrize(("form", "method"), [*((form, "auto") for form in PULSES), ("where", "crank-nicolson")])
 def test_a_pulse_in_a_wall_temperature_is_not_stepped_over(form, method, monkeypatch):
-    monkeypatch.setattr(refinement, "MOST_WORK", 5e6)
+    monkeypatch.setattr(rungs, "MOST_WORK", 5e6)
     probe, rise = wall_pulse(form, solver={"method": method, "accuracy": 3e-5})
     assert_covered(probe, 300 + rise, 3e-5)
 
@@ -365,3 +365,27 @@ def test_the_coldest_point_of_a_symmetric_body_is_a_node():
     exact = 400 - 100 * Quench("wall", 0.5, 1.0, 1e-6).excess(0.0, 5e4)
     assert 0.5 in result.coordinates["x"]
     assert abs(result.temperature.min[-1] - exact) <= result.temperature.min_error[-1] <= 0.1
+
+
+@pytest.mark.parametrize("grid", [None, {"nodes": [21]}])
+def test_a_long_step_after_a_short_one_does_not_ignite_a_cold_body(grid):
+    """The reaction starts near 600 K, and would sustain itself. Without it the heated face settles at 400 K."""
+    result = wall(
+        domain={"x": 0.01, "material": "m"},
+        material={"m": {"conductivity": 10.0, "heat_capacity": CAPACITY}},
+        source={"reaction": {"power_density": {"expr": "2e8/(1+exp(-(T-600)/10))", "unit": "W/m^3"}}},
+        boundary={"left": {"heat_flux": 5e4}, "right": {"convection": {"h": 1000.0, "ambient": 300.0}}},
+        time={"end": 2000.0, "save": [1.0]},
+        solver={"step": 100.0},
+        probe={"p": {"x": 0.0}},
+        grid=grid,
+    )
+    assert result.probes["p"].value[-1] == approx(400.0, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", SCHEMES[:3])
+def test_a_stated_step_that_is_too_long_for_a_jump_is_shortened(method):
+    pulse = {"of": "t", "units": ["s", "K"], "table": [[0, 400], [9e4, 300], [1e5, 300]], "interpolation": "step"}
+    result = wall(boundary={"right": {"temperature": pulse}}, solver={"method": method, "step": 5e4, "accuracy": 0.05})
+    assert_covered(result.probes["p"], 300 + 100 * (WALL.excess(0.7, 1e4) - WALL.excess(0.7, 1e5)), 0.05)
+    assert 1e5 / result.steps <= result.method.step <= 5e4 / 4

@@ -132,9 +132,11 @@ class _Survey:
 
     def corners(self, axis: int) -> Iterator[Focus]:
         """Singular edges. Each is where a block's `end` along this axis meets its `side` along an `other`."""
-        finders = [self._bends, self._exposed_joints, self._contact_ends, self._patch_ends] * (self.body.part.size > 1)
+        finders = [self._held_beside_loaded]
+        if self.body.part.size > 1:
+            finders += [self._bends, self._exposed_joints, self._contact_ends, self._patch_ends]
         for other, end, side in itertools.product(other_axes(self.size, axis), (0, 1), (0, 1)):
-            for find in (*finders, self._held_beside_loaded):
+            for find in finders:
                 yield from find(axis, end, other, side)
 
     def _bends(self, axis: int, end: int, other: int, side: int) -> Iterator[Focus]:

@@ -204,7 +204,7 @@ class Method:
     shape: tuple[int, ...]
     """Nodes along each axis."""
     step: float | None
-    """The length of a fixed time step."""
+    """The length of a fixed time step; under refinement, of the longest."""
     stability_limit: float | None
     """The longest stable step, if the scheme was explicit."""
     relaxation: float | None

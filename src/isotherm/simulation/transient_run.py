@@ -56,6 +56,8 @@ class Pace:
     tolerance: float = STEP_TOLERANCE
     refining: bool = False
     """A stated step is then only the longest allowed."""
+    adapts: bool = False
+    """Choose implicit steps by their error even where a step is stated."""
     lenient: bool = False
     """Allow adaptive steps more error soon after the start or a jump, since most of it has died away by the stop."""
     exact: bool = False
@@ -154,13 +156,14 @@ class Transient:
         starter = Stepper(self.network, TR_BDF2) if rings and self.pace.refining else None
         if self.step:
             check_steps((self.schedule.end or 0.0) / self.step * self.pace.split, "solver.step")
+        if self.step and not self.pace.adapts:
             if rings and self.exactly:
                 self._warn_of_ringing(stepper, self.step / self.pace.split)
             return Fixed(stepper, self.step, self.pace.split, self.exactly, starter)
         if self.pace.plan:
             return Replay(stepper, self.pace.plan, self.pace.split, starter)
         wanted_again = self.pace.refining or (self.settling and self.settling.watch_from > 0)
-        longest = (self.schedule.end or math.inf) / (6 if self.pace.lenient else 8)
+        longest = min((self.schedule.end or math.inf) / (6 if self.pace.lenient else 8), self.step or math.inf)
         return Adaptive(stepper, self._tolerance, longest, Plan() if wanted_again else None, self.pace.lenient)
 
     def _tolerance(self, state: State) -> float:
@@ -203,7 +206,10 @@ class Transient:
         if checkpoint:
             checkpoint.restore(parts, frames)
         explicit = control if isinstance(control, Explicit) else None
-        stops = self.timeline.stops(explicit.rules.step if explicit else self.step, only_jumps=self.exactly)
+        stops = self.timeline.stops(
+            explicit.rules.step if explicit else self.step if isinstance(control, Fixed) else None,
+            only_jumps=self.exactly,
+        )
         march.run(stops, lambda: checkpoint.save_if_due(parts, frames) if checkpoint else None)
         self._judge_steps(march, explicit)
         run = self._so_far(march)
@@ -225,6 +231,8 @@ class Transient:
     def _so_far(self, march: March) -> Run:
         control, recorder = self.control, self.recorder
         explicit = control if isinstance(control, Explicit) else None
+        plan = control.plan if isinstance(control, Adaptive | Replay) else None
+        step = self.step and (max(plan.lengths, default=self.step) if plan else self.step) / self.pace.split
         unbounded = corner_singularities(self.instruments, [max(t, START) for t in recorder.times], self.warnings)
         run = Run(
             self.instruments,
@@ -240,9 +248,9 @@ class Transient:
             events={("probes", name, "time_reached"): t for name, t in recorder.reached.items()},
             furthest=recorder.furthest,
             steps=march.steps,
-            step=explicit.length if explicit else self.step and self.step / self.pace.split,
+            step=explicit.length if explicit else step,
             stability_limit=explicit.limit if explicit else None,
-            plan=control.plan if isinstance(control, Adaptive | Replay) else None,
+            plan=plan,
             exact=isinstance(control, Exact),
             start=self.start,
         )

@@ -23,11 +23,13 @@ class Sampling:
     points: int
     growth: float = 0.0
     first: float = 1.0
+    locates: bool = False
+    """Whether each look decides where the next falls."""
 
 
 STOPS_ONLY = Sampling(1)
 FOR_HISTORIES = Sampling(20, 1.0, 2e-3)
-FOR_EVENTS = Sampling(16, 0.3, 1e-9)
+FOR_EVENTS = Sampling(16, 0.3, 1e-9, locates=True)
 """A probe may pass its temperature early, and come back."""
 
 _AT_ONCE = 2**17
@@ -57,7 +59,7 @@ class Exact:
         return self._stop if dt >= self._stop - t else t + dt, dt == even
 
     def advance(self, state: State, veto: Veto) -> Step:
-        if self.horizon and self.sampling is not FOR_EVENTS:
+        if self.horizon and not self.sampling.locates:
             return self._many(state)
         shortened = 1.0
         while True:

@@ -155,10 +155,8 @@ class Newton:
                     raise NoConvergence(T, int(np.argmax(~np.isfinite(excess))))
                 T, anderson = (T + previous) / 2, Anderson()
                 continue
-            balanced = (
-                rate and self._regular and previous is not T and size < min(_LEFT * self.tolerance * moved, last / 10)
-            )
-            if balanced and self._small(largest(T - previous) * size / last / _LEFT, T, start):
+            falling = rate > 0 and self._regular and size < min(_LEFT * self.tolerance * moved, last / 10)
+            if falling and previous is not T and self._small(largest(T - previous) * size / last / _LEFT, T, start):
                 return state
             jacobian = self.jacobian(t, T, rate)
             if self._stale(jacobian, T, slow=size > 0.05 * last and size > jacobian.noise):

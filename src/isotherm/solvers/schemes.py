@@ -50,8 +50,8 @@ class Step:
 
 
 def _extrapolated(known: list[State], t: float) -> Array:
-    """The field at time t, on Lagrange's polynomial through some states."""
-    if len({state.t for state in known}) < max(len(known), 2):
+    """The field at time t, on Lagrange's polynomial through some states; or the last, if t is far beyond them."""
+    if len({state.t for state in known}) < len(known) or t - known[-1].t >= 4 * (known[-1].t - known[0].t):
         return known[-1].T
     guess = last = known[-1].T
     for state in known[:-1]:
@@ -63,8 +63,9 @@ class Stepper:
     def __init__(self, network: Network, scheme: Scheme, tolerance: float = NEWTON_TOLERANCE) -> None:
         self.network, self.scheme = network, scheme
         self.newton = Newton(network, tolerance=tolerance)
-        self._extrapolates = (not network.linear or self.newton.linear_solver.multigrid) and not network.energy.latent
-        """Whether a good first guess saves work."""
+        # A load that follows the temperature can give a stage two solutions, and only the nearer is the body's.
+        safe = not network.energy.latent and not any(load.follows_temperature for load in network.loads)
+        self._extrapolates = safe and (not network.linear or self.newton.linear_solver.multigrid)
         self._past: list[State] = []
         """The states of the last step."""
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from isotherm.case.case import Case, problem_of
 from isotherm.model.grading import Layout
-from isotherm.simulation.refinement import Refinement, Rung
 from isotherm.simulation.run import Progress, Run
+from isotherm.simulation.rungs import Rung, Rungs
 from isotherm.simulation.simulator import Simulator
 from isotherm.simulation.solving import working_on
 from isotherm.simulation.transient_run import STEP_TOLERANCE, Pace
@@ -62,7 +62,7 @@ class FixedGrid:
     def affords(self, case: Case, level: int, like: Run) -> bool:
         """Whether many runs on this level are within reason, judged from one on the level before."""
         rungs = [Rung(halved(self.layout, n), replace(self.pace, split=2**n)) for n in (level, level - 1)]
-        if Refinement(Simulator(problem_of(case))).excess(rungs[0], rungs[1], like) > 1:
+        if Rungs(Simulator(problem_of(case))).excess(rungs[0], rungs[1], like) > 1:
             return False
         return level <= 2 or work(like, rungs[0].layout.nodes, like.steps and 2 * like.steps) <= BUDGET
 

@@ -13,8 +13,8 @@ from isotherm.case.problem import Settings
 from isotherm.errors import CaseError
 from isotherm.model.grading import Layout, stated_layout
 from isotherm.simulation.estimates import noise
-from isotherm.simulation.refinement import Refinement, Rung
 from isotherm.simulation.run import Run
+from isotherm.simulation.rungs import Rung, Rungs
 from isotherm.simulation.simulator import Simulator
 from isotherm.simulation.transient_run import Pace
 from isotherm.solvers.explicit import SAFE_SHARE
@@ -95,7 +95,7 @@ class Ladders:
     def _excess(self, layout: Layout, split: int) -> float:
         """Over the limit that refinement keeps to."""
         rung = Rung(layout, Pace(split=split))
-        return Refinement(self.simulator).excess(rung, Rung(self.first, Pace()), self.pilot)
+        return Rungs(self.simulator).excess(rung, Rung(self.first, Pace()), self.pilot)
 
     def _affordable(self, layout: Layout, split: int = 1) -> bool:
         steps = self.pilot.steps and self.pilot.steps * split

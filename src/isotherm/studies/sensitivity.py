@@ -21,9 +21,9 @@ from isotherm.case.units import Unit
 from isotherm.errors import CaseError, quoted
 from isotherm.simulation.estimates import SAFETY, allowances, estimate, noise, worst
 from isotherm.simulation.readings import Path
-from isotherm.simulation.refinement import Refinement
 from isotherm.simulation.result import FORMAT, plain
 from isotherm.simulation.run import Progress, Run
+from isotherm.simulation.rungs import Rungs
 from isotherm.simulation.simulator import Simulator
 from isotherm.simulation.solving import working_on
 from isotherm.studies.batch import Batch
@@ -169,7 +169,7 @@ def _baseline(case: Case, progress: Progress) -> tuple[FixedGrid, list[Run], lis
     runs, enough = [first], grid.stated
     while not enough and grid.affords(case, len(runs), runs[-1]):
         runs.append(grid.run(case, len(runs), progress))
-        allowed = allowances(runs[-1], Refinement(Simulator(problem)).accuracy(runs[-1]))
+        allowed = allowances(runs[-1], Rungs(Simulator(problem)).accuracy(runs[-1]))
         errors = {path: error[-1:] for path, error in estimate(runs, is_smooth(first)).items()}
         wanted = {path: allowed[path][-1:] for path in _paths(runs[-1])}
         enough = len(runs) > 2 and (not wanted or worst(errors, wanted)[0] <= 1)

@@ -61,7 +61,10 @@ def write_result(result: Result, path: Path) -> None:
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result that `Result.save` or `isotherm run` wrote, from its file or from the folder of the run."""
+    """Read a result that `Result.save` or `isotherm run` wrote, from its file or from the folder of the run.
+
+    Fields too large for memory stay in the file, so do not overwrite it in place while the result is in use.
+    """
     import h5netcdf
 
     place = Path(path) / RESULT_NAME if Path(path).is_dir() else Path(path)

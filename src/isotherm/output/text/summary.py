@@ -268,7 +268,8 @@ class Summary:
         result, method = self.result, self.result.method
         parts = [method.name, grid_size(method.shape)]
         if result.steps is not None:
-            parts.append(counted(result.steps, "step") + (f" of {method.step:.4g} s" if method.step else ""))
+            of = "of up to" if method.accuracy and method.name != "explicit" else "of"
+            parts.append(counted(result.steps, "step") + (f" {of} {method.step:.4g} s" if method.step else ""))
         if method.stability_limit is not None:
             parts.append(f"stable up to {step_limit(method.stability_limit)}")
         if result.iterations is not None:
