@@ -1,7 +1,7 @@
 """Refining the grid and the time step together until the wanted accuracy is reached.
 
 Each grid halves every cell and every step of the one before. If the first two show that the third will not do, trials
-find how much error each axis and the time step contribute, and the ladder starts again from a grid sized to suit.
+find where the error comes from, and the ladder starts again from a grid sized to suit.
 """
 
 from __future__ import annotations

@@ -296,24 +296,24 @@ class Transient:
                 path = ("boundaries", name, "heat_flow")
                 stepped += [name] * (path not in unbounded)
                 unbounded.setdefault(path, np.zeros(len(self.recorder.times), dtype=bool))[0] = True
-        if stepped and self.pace.refining:
+        if not self.pace.refining:
+            return unbounded
+        if stepped:
             self._warn(
                 "start",
-                f"The heat flow through {' and '.join(stepped)} has no limit at t = 0, "
-                "when the surface steps to its fixed "
-                "temperature. Later values are sound.",
+                f"The heat flow through {' and '.join(stepped)} has no limit at t = 0, when the surface steps to its "
+                "fixed temperature. Later values are sound.",
             )
-        if self.pace.refining and (blended := blended_nodes(self.model, self.start)).size:
-            for name in (g.sensor.name for g in self.instruments.gauges.thermometers if g.starts_on(blended)):
-                unbounded.setdefault(("probes", name, "value"), np.zeros(len(self.recorder.times), dtype=bool))[0] = (
-                    True
-                )
-                self._warn(
-                    "start",
-                    f"probe.{name} lies on a step in the starting temperature, so at t = 0 it has no one value: "
-                    "it reads "
-                    "a blend of the two sides, with no error bar. Later values are sound.",
-                )
+        blended = blended_nodes(self.model, self.start)
+        for name in (
+            g.sensor.name for g in self.instruments.gauges.thermometers if blended.size and g.starts_on(blended)
+        ):
+            unbounded.setdefault(("probes", name, "value"), np.zeros(len(self.recorder.times), dtype=bool))[0] = True
+            self._warn(
+                "start",
+                f"probe.{name} lies on a step in the starting temperature, so at t = 0 it has no one value: it reads "
+                "a blend of the two sides, with no error bar. Later values are sound.",
+            )
         return unbounded
 
     def _add_settling(self, run: Run, settling: Settling, last: State) -> None:

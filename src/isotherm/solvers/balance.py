@@ -65,8 +65,8 @@ def conducted_away(network: Network, T: Array, nodes: Index) -> Array:
     """[axis, node]: the heat that each of these nodes conducts away along each axis."""
     axes = np.arange(len(network.shape))[:, None]
     others = np.array([network.strides, [-stride for stride in network.strides]])[:, :, None] + nodes
-    links = np.minimum(others, nodes)  # beyond the first node they wrap around to links that are 0
-    here, there = T[nodes], T.take(others, mode="wrap")
+    links = np.minimum(others, nodes)  # where there is no neighbour, these links are 0
+    here, there = T[nodes], T[np.minimum(others, network.size - 1)]
     away = network.links[axes, links] * (here - there)
     for conductor in network.conductors:
         drop = conductor.curve.integral(here) - conductor.curve.integral(there)

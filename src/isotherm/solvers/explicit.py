@@ -114,7 +114,7 @@ class Explicit:
     @functools.cached_property
     def _relaxation(self) -> Relaxation:
         network = self.network
-        linear = linearise(network, 0.0, np.zeros(network.size))
+        linear = linearise(network, 0.0, np.broadcast_to(0.0, network.size))
         return Relaxation(linear.links, linear.ground, network.strides, network.ties)
 
     @functools.cached_property

@@ -42,6 +42,7 @@ def find_runs(
             if weight[start] != 0:
                 stop = _run_end(ground, 0, start, _run_end(b, 0, start, stop))
                 own, colour = 1 - weight[start] * ground[start], signed(slab)
+                terms[slab, count, 6] = terms[slab, count, 7] = 0.0
                 for axis in range(strides.size):
                     s = strides[axis]
                     stop = _run_end(links[axis], s, start, _run_end(links[axis], 0, start, stop))
@@ -86,17 +87,21 @@ def _relax_slab(x: Array, old: int, new: int, runs: Index, terms: Array, strides
 
 
 @inlined
-def _relax_two_rows(x: Array, old: int, new: int, runs: Index, terms: Array, strides: Index) -> None:
-    """The same for two like slabs of a 2D grid. Each is the other's neighbour, which spares a fifth of the loads."""
-    row, one = u64(strides[0]), u64(strides[1])
+def _relax_twins(x: Array, old: int, new: int, runs: Index, terms: Array, strides: Index) -> None:
+    """The same for a slab and the next, if they are alike. Each is the other's neighbour, which spares loads."""
+    slab, side, last = u64(strides[0]), u64(strides[1]), u64(strides[-1])
     for k in range(len(runs)):
-        c0, c1, c2, c3, c4, c5 = terms[k, 0], terms[k, 1], terms[k, 2], terms[k, 3], terms[k, 4], terms[k, 5]
+        c0, c1, c2, c3 = terms[k, 0], terms[k, 1], terms[k, 2], terms[k, 3]
+        c4, c5, c6, c7 = terms[k, 4], terms[k, 5], terms[k, 6], terms[k, 7]
         start, out = u64(old + runs[k, 0]), u64(new + runs[k, 0])
         for i in range(u64(runs[k, 1])):
-            n, m = start + i, start + row + i
-            first = c0 + c1 * x[n] + c2 * x[m] + c3 * x[n - row] + c4 * x[n + one] + c5 * x[n - one]
-            second = c0 + c1 * x[m] + c2 * x[m + row] + c3 * x[n] + c4 * x[m + one] + c5 * x[m - one]
-            x[out + i], x[out + row + i] = first, second
+            n, m = start + i, start + slab + i
+            first = c0 + c1 * x[n] + c2 * x[m] + c3 * x[n - slab] + c4 * x[n + side] + c5 * x[n - side]
+            second = c0 + c1 * x[m] + c2 * x[m + slab] + c3 * x[n] + c4 * x[m + side] + c5 * x[m - side]
+            if strides.size == 3:
+                first += c6 * x[n + last] + c7 * x[n - last]
+                second += c6 * x[m + last] + c7 * x[m - last]
+            x[out + i], x[out + slab + i] = first, second
 
 
 @kernel
@@ -108,7 +113,7 @@ def wavefronts(
 
     Step s covers the slabs from bands[0] + s × bands[2] to bands[1] + s × bands[3], two at a time, and goes from the
     field at one of the `origins` in x to that at the other. With `every` = 2 it takes one colour, and the two are the
-    same. A slab that `twins` marks is taken with the next. Before each step, the `watched` nodes are added to their
+    same. A slab that `twins` marks is taken with the next. Each step adds the `watched` nodes' old values to their
     `totals`.
     """
     for band in prange(len(bands)):
@@ -118,11 +123,11 @@ def wavefronts(
                 first, last = max(front - step, low + step * low_slope), min(front - step + 2, high + step * high_slope)
                 if first >= last:
                     continue
-                for j in range(first_watched[first], first_watched[last]):
-                    totals[j] += x[origins[step % 2] + watched[j]]
                 for slab in range(first, last):
                     old, new = origins[step % 2] + slab * strides[0], origins[1 - step % 2] + slab * strides[0]
                     if slab + 1 < last and twins[slab]:
-                        _relax_two_rows(x, old, new, runs[slab, : counts[slab]], terms[slab], strides)
+                        _relax_twins(x, old, new, runs[slab, : counts[slab]], terms[slab], strides)
                         break
                     _relax_slab(x, old, new, runs[slab, : counts[slab]], terms[slab], strides, every, step)
+                for j in range(first_watched[first], first_watched[last]):
+                    totals[j] += x[origins[step % 2] + watched[j]]

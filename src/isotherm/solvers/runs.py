@@ -31,20 +31,19 @@ class Runs:
 
     @functools.cached_property
     def twins(self) -> Mask:
-        """The rows of a 2D grid that have the same runs and terms as the next."""
+        """The slabs that have the same runs and terms as the next."""
         from isotherm.solvers.run_kernels import SAME
 
-        twins, most = np.zeros(self.counts.size, dtype=bool), self.counts.max()
-        if self.strides.size == 2:
-            runs, terms = self.runs[:, :most, :2], self.terms[:, :most]
-            alike = np.abs(terms[1:] - terms[:-1]) <= SAME * np.abs(terms[1:])
-            twins[:-1] = (runs[1:] == runs[:-1]).all(axis=(1, 2)) & alike.all(axis=(1, 2))
-        return twins
+        most = self.counts.max()
+        used = (np.arange(most) < self.counts[:, None])[:, :, None]
+        runs, terms = np.where(used, self.runs[:, :most, :2], 0), np.where(used, self.terms[:, :most], 0.0)
+        alike = (np.abs(terms[1:] - terms[:-1]) <= SAME * np.abs(terms[1:])).all(axis=(1, 2))
+        return np.append(alike & (runs[1:] == runs[:-1]).all(axis=(1, 2)), False)
 
     def advance(
         self, x: Array, count: int, red_black: bool = False, watched: Index | None = None
     ) -> tuple[Array, Array]:
-        """The values after `count` steps or sweeps, and the `watched` nodes' sums before each."""
+        """The values after `count` steps or sweeps, and the `watched` nodes' sums before each step."""
         from numba import get_num_threads
 
         from isotherm.solvers.run_kernels import wavefronts
@@ -99,6 +98,6 @@ def find_runs(relax: Relaxation, weight: Array, b: Array) -> Runs | None:
     from isotherm.solvers import run_kernels
 
     slabs, room, strides = weight.size // slab_size, slab_size // _SHORTEST_MEAN_RUN, np.array(relax.strides)
-    found = Runs(np.zeros((slabs, room, 3), np.intp), np.zeros((slabs, room, 8)), np.empty(slabs, np.intp), strides)
+    found = Runs(np.empty((slabs, room, 3), np.intp), np.empty((slabs, room, 8)), np.empty(slabs, np.intp), strides)
     run_kernels.find_runs(found.runs, found.terms, found.counts, weight, b, relax.ground, relax.links, strides)
     return found if found.counts.min() >= 0 else None
