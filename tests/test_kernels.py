@@ -203,3 +203,18 @@ def test_a_direct_solve_equals_the_dense_one(shape):
     expected = np.zeros(size)
     expected[free] = np.linalg.solve(matrix[free][:, free], excess[free])
     assert Direct(shape, free).factorise(links, ground)(excess, 0.0) == pytest.approx(expected)
+
+
+def test_multigrid_gives_the_flow_through_a_wall_that_holds_a_good_conductor():
+    case = iso.Case(
+        domain={"x": 1.0, "y": 1.0, "material": "foam"},
+        material={"foam": {"conductivity": 0.04}, "metal": {"conductivity": 200.0}},
+        region=[{"material": "metal", "x": [0.0, 0.7], "y": [0.4, 0.6]}],
+        boundary={"left": {"temperature": 273.0}, "right": {"temperature": 293.0}},
+        grid={"nodes": [101, 101]},
+    )
+    direct, iterated = (iso.solve(case.replace({"solver.method": method})) for method in ("direct", "multigrid"))
+    for side in ("left", "right"):
+        assert iterated.boundaries[side].heat_flow == pytest.approx(direct.boundaries[side].heat_flow, rel=1e-6)
+    assert iterated.energy.residual < 3e-7
+    assert iterated.iterations <= 12

@@ -75,10 +75,8 @@ def conducted_away(network: Network, T: Array, nodes: Index) -> Array:
     return np.asarray(away[0] + away[1])
 
 
-def rates_nearby(network: Network, state: State, nodes: Index, rise: Array) -> Array:
-    """`State.rates` of a linear network once some nodes are warmer by `rise`, at the cost of its surfaces alone."""
-    change = np.zeros(network.size)
-    change[nodes] = rise
+def rates_nearby(network: Network, state: State, change: Array) -> Array:
+    """`State.rates` of a linear network after a change of temperature, at the cost of its surfaces alone."""
     if network.ties.followers.size:
         return evaluate(network, state.t, state.T, change).rates
     held, rates = network.held.nodes, state.rates.copy()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import lapack
@@ -11,11 +12,18 @@ from scipy.linalg import lapack
 from isotherm.arrays import Array, Index, Mask
 from isotherm.model.network import Links, Ties, strides_of
 
-Solve = Callable[[Array, float], Array]
-"""From the heat that each node has in excess to the change that removes it; 0 where a node is not free.
+Imbalance = Callable[[Array], float]
+"""From a change to the watts that the whole body may still be out of balance by after it."""
 
-An iterative solver may leave the given share of the excess.
-"""
+
+class Solve(Protocol):
+    def __call__(self, excess: Array, share: float, allowed: Imbalance | None = None, /) -> Array:
+        """From the heat that each node has in excess to the change that removes it; 0 where a node is not free.
+
+        An iterative solver may leave the given share of the excess, but tries to leave no more than `allowed` in all.
+        """
+
+
 _Substitution = Callable[[Array], Array]
 
 _WIDEST_BAND = {1: 10**9, 2: 110, 3: 900}
@@ -53,12 +61,12 @@ class Direct:
 
     def factorise(self, links: Links, ground: Array) -> Solve:
         if not self.count:
-            return lambda excess, share: np.zeros_like(excess)
+            return lambda excess, *_: np.zeros_like(excess)
         conductance = links.ravel()[self.used]
         diagonal = np.bincount(self._touched, np.concatenate([ground, conductance, conductance]))[: self.count]
         solve_unknowns = (self._banded if self.banded else self._sparse)(diagonal, -conductance[self.inner])
 
-        def solve(excess: Array, share: float) -> Array:
+        def solve(excess: Array, *_: object) -> Array:
             change = solve_unknowns(excess[self.unknowns])
             return (change if self.count == self.size else np.concatenate([change, _NO_CHANGE])).take(self.number)
 

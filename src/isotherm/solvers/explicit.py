@@ -170,7 +170,9 @@ class Explicit:
                 calm = self._relaxation(spare, rise, weight, state.net, self.rules.stop_change)
                 rise, spare, count = spare, rise, count + 1
             T, mean = state.T + rise, total / count
-        energy = count * dt * rates_nearby(network, state, watched, mean)
+        change = np.zeros(network.size)
+        change[watched] = mean
+        energy = count * dt * rates_nearby(network, state, change)
         return Step(evaluate(network, self._lattice.ahead(count)[2], T), energy, count, calm)
 
 

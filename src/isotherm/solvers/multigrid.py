@@ -14,7 +14,7 @@ from isotherm.errors import SolverError
 from isotherm.model.network import Links, Network
 from isotherm.solvers import kernels, multigrid_kernels
 from isotherm.solvers.coarsening import Level, Transfer, coarsen
-from isotherm.solvers.direct import Direct, NotPositive
+from isotherm.solvers.direct import Direct, Imbalance, NotPositive
 from isotherm.solvers.gradient_kernels import descend, respond, turn
 from isotherm.solvers.stencil import link_sums
 
@@ -90,8 +90,11 @@ class Multigrid:
         kernels.relax(stage.work, stage.x, stage.weight, b, *stage.operator, 0.0)
         return np.asarray(stage.work)
 
-    def solve(self, excess: Array, tolerance: float) -> tuple[Array, int]:
-        """The change that leaves `tolerance` of the excess, by its 2-norm, and the number of cycles it took."""
+    def solve(self, excess: Array, tolerance: float, allowed: Imbalance | None = None) -> tuple[Array, int]:
+        """The change that leaves `tolerance` of the excess, by its 2-norm, and the number of cycles it took.
+
+        It goes on, for up to two more digits, while more than is `allowed` is left in all.
+        """
         network = self.network
         x, direction, image = np.zeros(network.size), np.zeros(network.size), np.empty(network.size)
         r = excess.copy()
@@ -110,7 +113,11 @@ class Multigrid:
             size = math.sqrt(
                 descend(x, r, single, direction, network.ties.gather(image), network.free, length, 1 / size)
             )
+            if size > tolerance * start:
+                continue
+            if allowed and size > 0.01 * tolerance * start and abs(r.sum()) > allowed(x):
+                continue
             # A stiff layer can dwarf the rest of the residual, so the temperatures must have settled too.
-            if not size or (size <= tolerance * start and length * largest(direction) <= 300 * tolerance * largest(x)):
+            if not size or length * largest(direction) <= 300 * tolerance * largest(x):
                 return x, cycles
         raise SolverError(f'Multigrid did not converge in {_MOST_CYCLES} cycles. Use method = "direct".')

@@ -11,7 +11,7 @@ import numpy as np
 from isotherm.arrays import Array, extremes, largest
 from isotherm.model.curves import HOTTEST
 from isotherm.model.network import Network
-from isotherm.solvers.balance import GROSS, State, evaluate, linearise, one_varying_material, unsigned_sum
+from isotherm.solvers.balance import GROSS, State, evaluate, linearise, one_varying_material, rates_nearby, unsigned_sum
 from isotherm.solvers.coupling import across_cavities
 from isotherm.solvers.direct import NotPositive, Solve
 from isotherm.solvers.linear import LinearSolver
@@ -94,7 +94,7 @@ class Newton:
         phases = network.energy.phases(T) if self._melts else b""
         if rate and (modes := self._modes):
             return _Jacobian(
-                lambda excess, _: modes.expand(modes.project(excess) / (modes.rates + rate)), T, b"", 0.0, True
+                lambda excess, *_: modes.expand(modes.project(excess) / (modes.rates + rate)), T, b"", 0.0, True
             )
         for stabilised in attempts:
             linear = linearise(network, t, T, rate, stabilised)
@@ -128,12 +128,13 @@ class Newton:
         jacobian = self.jacobian(t, T, rate, fresh=not network.fixed_matrix)
         last, allowed = math.inf, _LEFT * self.tolerance if rate else 3e-7
         while True:
-            excess, moved = self._excess(evaluate(network, t, T), rate, base)
+            state = evaluate(network, t, T)
+            excess, moved = self._excess(state, rate, base)
             if last < math.inf:
                 share = min(max(0.01 * allowed * moved / last, 1e-8), 1e-2)
             else:
                 share = min(allowed * max(0.3 * moved / (unsigned_sum(excess) + 1e-300), 1), 1e-3) if rate else 1e-8
-            change = jacobian.solve(excess, share)
+            change = jacobian.solve(excess, share, None if rate else functools.partial(self._steady_imbalance, state))
             state = evaluate(network, t, T, change)
             excess, moved = self._excess(state, rate, base)
             imbalance = abs(float(excess.sum()))
@@ -142,6 +143,10 @@ class Newton:
             if imbalance <= allowed * moved or imbalance > last / 2 or largest(change) <= 10 * ROUNDING * largest(T):
                 return state
             T, last = state.T, imbalance
+
+    def _steady_imbalance(self, state: State, change: Array) -> float:
+        """Beside a good conductor, the first excess dwarfs the heat that flows in the end, so judge by that."""
+        return _LEFT * self.tolerance * float(rates_nearby(self.network, state, change)[GROSS])
 
     def _iterate(self, t: float, T: Array, rate: float, base: Array | None) -> State:
         network, start = self.network, T
