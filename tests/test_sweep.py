@@ -232,9 +232,10 @@ def h(T):
     return 20 + 0 * T
 def fatal(T):
     return 20 + 0 * T if os.getpid() == caller else os._exit(1)
-study = iso.sweep(iso.load(sys.argv[1]), {"boundary.right.convection.h": [h, 10, 30, fatal]}, workers=2)
-for run in study.runs:
-    print(run.failure or run.result.probes["middle"].value[0])
+# Apart, since a run that is under way at the crash is repeated alone, with all the threads.
+for values in ([h, 15], [10, 30, fatal]):
+    for run in iso.sweep(iso.load(sys.argv[1]), {"boundary.right.convection.h": values}, workers=2).runs:
+        print(run.failure or run.result.probes["middle"].value[0])
 """
 
 
@@ -245,7 +246,7 @@ def test_local_processes_need_no_main_guard_and_survive_a_crash(wall, tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment, check=True)
     *values, crashed = done.stdout.splitlines()
     assert "ended abruptly" in crashed
-    assert list(map(float, values)) == pytest.approx([middle(h=h) for h in (20, 10, 30)])
+    assert list(map(float, values)) == pytest.approx([middle(h=h) for h in (20, 15, 10, 30)])
 
 
 def test_three_metals_stand_side_by_side_on_one_scale():

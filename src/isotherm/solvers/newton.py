@@ -26,6 +26,9 @@ NEWTON_TOLERANCE = 1e-6
 _LEFT = 0.1
 """Of that tolerance: what may be left where no last correction is added."""
 
+_STEADY_IMBALANCE = 3e-7
+"""Of the heat that moves: what a linear steady solve may leave."""
+
 _KEPT_FACTORISATIONS = 3
 
 
@@ -126,7 +129,7 @@ class Newton:
         """One solve, and more only where rounding or an iterative solver has left the total out of balance."""
         network = self.network
         jacobian = self.jacobian(t, T, rate, fresh=not network.fixed_matrix)
-        last, allowed = math.inf, _LEFT * self.tolerance if rate else 3e-7
+        last, allowed = math.inf, _LEFT * self.tolerance if rate else _STEADY_IMBALANCE
         while True:
             state = evaluate(network, t, T)
             excess, moved = self._excess(state, rate, base)
@@ -146,7 +149,7 @@ class Newton:
 
     def _steady_imbalance(self, state: State, change: Array) -> float:
         """Beside a good conductor, the first excess dwarfs the heat that flows in the end, so judge by that."""
-        return _LEFT * self.tolerance * float(rates_nearby(self.network, state, change)[GROSS])
+        return _STEADY_IMBALANCE * float(rates_nearby(self.network, state, change)[GROSS])
 
     def _iterate(self, t: float, T: Array, rate: float, base: Array | None) -> State:
         network, start = self.network, T
