@@ -3,6 +3,8 @@
 A textbook-sized solve spends its time in calling NumPy, not in arithmetic.
 """
 
+import itertools
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,6 +34,11 @@ def grouped(keys: Index) -> tuple[Index, Index]:
     ordered.sort()
     distinct = np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
     return distinct, distinct.searchsorted(keys)
+
+
+def end_to_end(lengths: Iterable[int]) -> list[slice]:
+    """Where arrays of these lengths lie once they are joined."""
+    return [slice(start, end) for start, end in itertools.pairwise(itertools.accumulate(lengths, initial=0))]
 
 
 def other_axes(values: Array, axis: int) -> tuple[int, ...]:

@@ -146,8 +146,6 @@ def _key_advice(key: str, keys: list[str]) -> str:
 
 def as_data(value: Any, depth: int = 0) -> Any:
     """A section as the nested dicts and lists that a case file holds. Keys that were not given are left out."""
-    if type(value) in (str, float):
-        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, str | float):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, grouped
 from isotherm.case.problem import Flow
 from isotherm.case.values import Value
 from isotherm.errors import CaseError
@@ -46,7 +46,7 @@ class BoundaryLayer(Flowing):
         gaps, offsets = np.diff(places), ((starts + ends) / 2 - places)[1:]
         self._lean = np.append(0.0, np.divide(offsets, gaps, out=np.zeros_like(gaps), where=gaps > 0))
         """How far each strip's middle is past its node, over the distance from the node before."""
-        nodes, slots = np.unique(numbers(patch.nodes, patch.grid.size), return_inverse=True)
+        nodes, slots = grouped(numbers(patch.nodes, patch.grid.size))
         exchanging = np.bincount(
             nodes.searchsorted(numbers(acting.nodes, patch.grid.size)), acting.size, nodes.size
         ) / np.bincount(slots, patch.size)

@@ -132,6 +132,10 @@ def _density(foci: Sequence[Focus], extent: float, origin: float, offsets: Array
     return functools.reduce(np.maximum, wanted, np.full(offsets.size, _EVEN_CELLS / extent))
 
 
+def _cells_from_a_line(lines: Array, foci: Sequence[Focus], place: float) -> float:
+    return float(np.abs(lines - place).min() * _density(foci, lines[-1] - lines[0], place, np.zeros(1))[0])
+
+
 def automatic_layout(body: Body, foci: Sequence[Sequence[Focus]], slivers: bool = True) -> Layout:
     """The coarsest grid of a refinement: even, but for the `foci` of each axis.
 
@@ -142,9 +146,7 @@ def automatic_layout(body: Body, foci: Sequence[Sequence[Focus]], slivers: bool 
         lines = _required(body, axis, [focus.place for focus in foci[axis]])
         # With no probe the extremes are refined, and in a symmetric body one lies in the middle.
         for place in _probe_lines(body, axis) or [(start + end) / 2]:
-            if (slivers and body.problem.sensors) or np.abs(lines - place).min() * _density(
-                foci[axis], end - start, place, np.zeros(1)
-            )[0] > 0.3:
+            if (slivers and body.problem.sensors) or _cells_from_a_line(lines, foci[axis], place) > 0.3:
                 lines = distinct([place], (start, end), first=lines.tolist())
         stretches = []
         for low, high in itertools.pairwise(lines.tolist()):

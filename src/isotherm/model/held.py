@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping
 
 import numpy as np
 
-from isotherm.arrays import Array, Index, extremes, grouped
+from isotherm.arrays import Array, Index, end_to_end, extremes, grouped
 from isotherm.case.values import Value
 from isotherm.model.loads import Sampled
 from isotherm.model.patches import Patch, numbers
@@ -28,14 +27,14 @@ class Held:
 
     def __init__(self, walls: Mapping[str, Wall]) -> None:
         self.walls = dict(walls)
-        ends = itertools.accumulate((wall.entries.size for wall in walls.values()), initial=0)
-        self.parts = dict(zip(walls, itertools.starmap(slice, itertools.pairwise(ends)), strict=True))
+        self.parts = dict(zip(walls, end_to_end(wall.entries.size for wall in walls.values()), strict=True))
         """The entries of each wall."""
         self.nodes, self.slots = grouped(np.concatenate([np.empty(0, np.intp), *(w.leaders for w in walls.values())]))
         """`slots` gives each entry's place among the nodes."""
         self._votes = np.empty(self.slots.size)
         for part in self.parts.values():  # each wall has one vote at a node, however many entries it has there
             self._votes[part] = 1 / np.bincount(self.slots[part])[self.slots[part]]
+        self._voters = np.bincount(self.slots, self._votes)
         self.timed = any("t" in wall.sampled.value.variables for wall in walls.values())
         self._last: tuple[float, Array] | None = None
 
@@ -48,10 +47,7 @@ class Held:
 
     def __call__(self, t: float) -> Array:
         if self._last is None or (self.timed and self._last[0] != t):
-            self._last = (
-                t,
-                np.bincount(self.slots, self._votes * self._stated(t)) / np.bincount(self.slots, self._votes),
-            )
+            self._last = t, np.bincount(self.slots, self._votes * self._stated(t)) / self._voters
         return self._last[1]
 
     def clashes(self, t: float) -> dict[str, Index]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import functools
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from isotherm.arrays import Array, largest
+from isotherm.arrays import Array, end_to_end, largest
 from isotherm.model.body import Body
 from isotherm.model.features import NUDGE, time_features
 from isotherm.simulation.fronts import front_errors
@@ -96,8 +95,8 @@ def estimate(runs: Sequence[Run], smooth: bool) -> dict[Path, Array]:
         coarse, medium, finest = ladder
         rings = fine.instruments.model.problem.settings.method == "crank-nicolson"
         together = remaining_error(coarse, medium, finest, smooth, rings)
-        ends = itertools.pairwise(itertools.accumulate(map(len, fine.tracked.values()), initial=0))
-        errors = {path: together[start:end] for path, (start, end) in zip(fine.tracked, ends, strict=True)}
+        parts = end_to_end(map(len, fine.tracked.values()))
+        errors = {path: together[part] for path, part in zip(fine.tracked, parts, strict=True)}
     if not smooth:
         errors |= {path: np.maximum(errors[path], least) for path, least in front_errors(runs[-2], fine).items()}
     flow_shares = fine.largest_flow / most if (most := largest(fine.largest_flow)) else 1.0

@@ -58,8 +58,8 @@ class Thermometer:
         return any(p.initial for p in self.model.problem.parts) and bool(self.sensor.inside or not self.sensor.is_flat)
 
     def starts_on(self, nodes: Index) -> bool:
-        """Whether it is a point, line or plane that takes much of its first reading from these nodes."""
-        if not self.sensor.is_flat or self._on_wall or self._by_region:
+        """Whether it takes much of its first reading from these nodes."""
+        if self._on_wall or self._by_region:
             return False
         return bool(self.weights[np.isin(numbers(self.nodes, self.model.grid.size), nodes)].sum() > 0.3)
 

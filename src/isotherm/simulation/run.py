@@ -119,8 +119,7 @@ def corner_singularities(instruments: Instruments, times: list[float], warnings:
     warnings.append(
         f"The heat flow through {' and '.join(names)} has no limit: two different fixed temperatures meet at "
         f"{model.grid.describe(int(meeting.argmax()))}, so it grows without end as the grid is refined. "
-        "Temperatures away from "
-        "there are sound. For a real heat flow, give one side convection with a large h."
+        "Temperatures away from there are sound. For a real heat flow, give one side convection with a large h."
     )
     unbounded: dict[Path, Array] = {
         ("boundaries", n, "heat_flow"): np.array([n in clash for clash in clashes]) for n in names

@@ -61,11 +61,10 @@ def _stated(model: Model, T: Array, warnings: list[str]) -> list[tuple[Part, Pat
 
 def blended_nodes(model: Model, T: Array) -> Index:
     """Those on a step in the starting field T. They hold a mean of its sides, weighted by how the grid is spaced."""
-    found = [np.empty(0, np.intp)]
-    for _, patch, start in _stated(model, T, []):
-        off = np.abs(T[patch.nodes] - start) > 1e-4 * np.ptp(T[model.network.solid]) + 1e-7 * T.max()
-        found.append(numbers(patch.nodes, T.size)[off])
-    return np.concatenate(found)
+    if not (stated := _stated(model, T, [])):
+        return np.empty(0, np.intp)
+    same = 1e-4 * np.ptp(T[model.network.solid]) + 1e-7 * T.max()
+    return np.concatenate([numbers(p.nodes, T.size)[np.abs(T[p.nodes] - start) > same] for _, p, start in stated])
 
 
 def _energy_of(part: Part, patch: Patch) -> Mixture:

@@ -304,10 +304,7 @@ class Transient:
                 f"The heat flow through {' and '.join(stepped)} has no limit at t = 0, when the surface steps to its "
                 "fixed temperature. Later values are sound.",
             )
-        blended = blended_nodes(self.model, self.start)
-        for name in (
-            g.sensor.name for g in self.instruments.gauges.thermometers if blended.size and g.starts_on(blended)
-        ):
+        for name in self._probes_on_steps():
             unbounded.setdefault(("probes", name, "value"), np.zeros(len(self.recorder.times), dtype=bool))[0] = True
             self._warn(
                 "start",
@@ -315,6 +312,12 @@ class Transient:
                 "a blend of the two sides, with no error bar. Later values are sound.",
             )
         return unbounded
+
+    def _probes_on_steps(self) -> list[str]:
+        flat = [gauge for gauge in self.instruments.gauges.thermometers if gauge.sensor.is_flat]
+        if not flat or not (blended := blended_nodes(self.model, self.start)).size:
+            return []
+        return [gauge.sensor.name for gauge in flat if gauge.starts_on(blended)]
 
     def _add_settling(self, run: Run, settling: Settling, last: State) -> None:
         assert settling.time is not None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.model.network import Network, add_at
 from isotherm.solvers.direct import Solve
 
@@ -27,7 +27,7 @@ def across_cavities(network: Network, solve: Solve, t: float, T: Array, linearis
 
     def remaining(relative: Array) -> Array:
         v, gained = relative * scale, np.zeros(network.size)
-        step = 1e-7 / max(float(np.abs(relative).max()), 1e-100)
+        step = 1e-7 / max(largest(relative), 1e-100)
         for load, heat, slope in known:
             moved = v[load.nodes]
             add_at(gained, load.nodes, (load.heat(t, T[load.nodes] + step * moved) - heat) / step + slope * moved)

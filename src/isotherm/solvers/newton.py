@@ -203,4 +203,4 @@ class Newton:
             return True
         if not slow or self._exact:
             return slow
-        return bool(np.abs(T - jacobian.T).max() > 0.02 * np.ptp(T[self.network.solid]) + 1e-6 * T.max())
+        return bool(largest(T - jacobian.T) > 0.02 * np.ptp(T[self.network.solid]) + 1e-6 * T.max())

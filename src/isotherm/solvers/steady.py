@@ -6,7 +6,7 @@ import contextlib
 
 import numpy as np
 
-from isotherm.arrays import Array
+from isotherm.arrays import Array, largest
 from isotherm.errors import CaseError, SolverError
 from isotherm.model.curves import HOTTEST
 from isotherm.model.network import Network, Piece
@@ -154,7 +154,7 @@ def final_field(network: Network, t: float, T: Array) -> Array:
             step /= 4
             continue
         longest = step > 1e9 * capacity.sum() / np.sum(links)
-        if longest and np.abs(T - earlier).max() <= 1e-10 * T.max():
+        if longest and largest(T - earlier) <= 1e-10 * T.max():
             return T
         step *= 1 if longest else 10
     raise SolverError(

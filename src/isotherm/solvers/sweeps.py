@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isotherm.arrays import Array, Index
+from isotherm.arrays import Array, Index, largest
 from isotherm.errors import SolverError
 from isotherm.model.network import Network
 from isotherm.solvers.balance import GROSS, Linearisation, State, evaluate, linearise
@@ -143,7 +143,7 @@ def sweep(
             state = evaluate(
                 network, 0.0, limiter(start.T, sweeper.u / (1.0 if linear.scale is None else linear.scale))
             )
-            calm = bool(np.abs(state.T - start.T).max() < (stop_change or 0.0))
+            calm = largest(state.T - start.T) < (stop_change or 0.0)
         if not np.isfinite(state.rates).all():
             break
         noise = ROUNDING * float(sweeper.diagonal @ np.abs(state.T * (1.0 if linear.scale is None else linear.scale)))
